@@ -1,0 +1,18 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { onTestFinished } from 'vitest';
+
+/** A folder that lasts for one test. */
+export function scratch() {
+  const dir = mkdtempSync(join(tmpdir(), 'gsmr-test-'));
+  onTestFinished(() => rmSync(dir, { recursive: true, force: true, maxRetries: 3 }));
+  return {
+    dir,
+    path: (name) => join(dir, name),
+    write(name, content) {
+      writeFileSync(join(dir, name), content);
+      return join(dir, name);
+    },
+  };
+}
