@@ -1,0 +1,49 @@
+import type { TableLayout } from './header.js';
+import { decimalPlaces } from './number.js';
+
+/** In the bsic column: the row is a cell's own level, though nothing of its identity was decoded. */
+export const UNKNOWN_CELL = 'unknown';
+
+export const READINGS_LAYOUT: TableLayout = {
+  columns: [
+    {
+      name: 'time',
+      aliases: ['timestamp', 'date time', 'laiks', 'datums un laiks', 'время', 'дата и время'],
+      extent: (cell: string): number => cell.length,
+    },
+    { name: 'date', aliases: ['datums', 'дата'] },
+    { name: 'point', aliases: ['point id', 'punkts', 'пункт', 'точка'] },
+    { name: 'channel', aliases: ['arfcn', 'kanāls', 'канал'] },
+    {
+      name: 'frequency_mhz',
+      aliases: ['freq MHz', 'frekvence MHz', 'частота МГц', 'frequency', 'frekvence', 'частота'],
+      decimal: true,
+    },
+    { name: 'level', aliases: ['līmenis', 'уровень'], decimal: true, extent: decimalPlaces },
+    { name: 'unit', aliases: ['units', 'mērvienība', 'vienība', 'единица', 'единица измерения', 'ед. изм.'] },
+    { name: 'overload' },
+    { name: 'bsic' },
+    { name: 'mcc' },
+    { name: 'mnc' },
+    { name: 'lac' },
+    { name: 'cell_id' },
+  ],
+  required: [['time'], ['point'], ['channel', 'frequency_mhz'], ['level'], ['unit']],
+};
+
+/** A row, in the order of the columns above. */
+export type ReadingValues = [
+  time: string,
+  date: string,
+  point: string,
+  channel: string,
+  frequencyMhz: string,
+  level: string,
+  unit: string,
+  overload: string,
+  bsic: string,
+  mcc: string,
+  mnc: string,
+  lac: string,
+  cellId: string,
+];

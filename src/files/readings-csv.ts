@@ -1,0 +1,135 @@
+import type { Arrangement } from '../arrangement/arrangement.js';
+import type { LevelUnit, Reading } from '../assessment/reading.js';
+import { InputError, type Problem } from '../errors.js';
+import { memoize } from './memoize.js';
+import {
+  parseCell,
+  parseChannel,
+  parseFrequency,
+  parseLevel,
+  parseOverload,
+  parsePoint,
+  parseUnit,
+} from './reading-values.js';
+import { READINGS_LAYOUT, type ReadingValues } from './readings-columns.js';
+import { Refusal } from './refusal.js';
+import { cutOff } from './row-shape.js';
+import { readTable } from './table.js';
+import { fileLabel } from './text.js';
+import { TimeParser } from './time.js';
+
+export interface ReadingsFileOptions {
+  arrangement: Arrangement;
+  pointIds: readonly string[];
+  /** For times with no offset: an IANA zone or a fixed offset. */
+  timezone?: string;
+  encoding?: string;
+  /** Takes each bad row, and reading goes on. Without it, bad rows end in one InputError. */
+  onBadRow?: (problem: Problem) => void;
+  onProgress?: (bytesRead: number) => void;
+}
+
+type Parse<Value> = (text: string) => Value | Refusal;
+
+const CLOCK_ALONE = /^\d\d?(?::|\.\d\d(?:\.\d\d)?$)/;
+
+class ReadingParser {
+  private readonly times: TimeParser;
+  private readonly pointOf: Parse<string>;
+  private readonly channelOf: Parse<number>;
+  private readonly channelAt: Parse<number>;
+  private readonly unitOf: Parse<LevelUnit> = memoize(parseUnit);
+  private readonly overloadOf: Parse<boolean> = memoize(parseOverload);
+  private readonly lastUnits: Map<string, LevelUnit> = new Map();
+
+  constructor({ arrangement, pointIds, timezone }: ReadingsFileOptions) {
+    this.times = new TimeParser(timezone);
+    this.pointOf = memoize((text: string): string | Refusal => parsePoint(text, pointIds));
+    this.channelOf = memoize((text: string): number | Refusal => parseChannel(text, arrangement));
+    this.channelAt = memoize((text: string): number | Refusal => parseFrequency(text, arrangement));
+  }
+
+  isKnown(text: string): boolean {
+    return [this.pointOf, this.unitOf, this.overloadOf].some((parse) => !(parse(text) instanceof Refusal));
+  }
+
+  parse(values: ReadingValues, unendedColumn?: string): Reading | Refusal {
+    const [time, date, pointText, channelText, frequency, levelText, unitText, flag, bsic, mcc, mnc, lac, id] = values;
+    const timeMs = this.times.parse(date !== '' && CLOCK_ALONE.test(time) ? `${date} ${time}` : time);
+    if (timeMs instanceof Refusal) return timeMs;
+    const point = this.pointOf(pointText);
+    if (point instanceof Refusal) return point;
+    const channel = this.agreedChannel(channelText, frequency);
+    if (channel instanceof Refusal) return channel;
+    const cell = bsic || mcc || mnc || lac || id ? parseCell(bsic, mcc, mnc, lac, id) : undefined;
+    if (cell instanceof Refusal) return cell;
+    const overload = flag === '' ? undefined : this.overloadOf(flag);
+    if (overload instanceof Refusal) return overload;
+
+    let reading: Reading;
+    if (cell && levelText === '') {
+      // With no level, the unit has nothing to say.
+      const unit = unitText === '' ? 'dBm' : this.unitOf(unitText);
+      if (unit instanceof Refusal) return unit;
+      reading = { timeMs, point, channel, level: null, unit, cell };
+    } else {
+      const unit = this.wholeUnit(unitText, point, unendedColumn === 'unit');
+      if (unit instanceof Refusal) return unit;
+      const level = parseLevel(levelText, unit);
+      if (level instanceof Refusal) return level;
+      reading = cell ? { timeMs, point, channel, level, unit, cell } : { timeMs, point, channel, level, unit };
+    }
+    if (overload !== undefined) reading.overload = overload;
+    return reading;
+  }
+
+  private agreedChannel(channelText: string, frequencyText: string): number | Refusal {
+    if (frequencyText === '') return this.channelOf(channelText);
+    const tuned = this.channelAt(frequencyText);
+    if (channelText === '' || tuned instanceof Refusal) return tuned;
+    const named = this.channelOf(channelText);
+    if (named instanceof Refusal || named === tuned) return named;
+    return new Refusal(`${frequencyText} MHz is channel ${tuned}, but the row says ${named}`, 'Correct one of them');
+  }
+
+  /** dBuV/m that has lost its end is still a unit, and the antenna factor would be added a second time. */
+  private wholeUnit(text: string, point: string, unended: boolean): LevelUnit | Refusal {
+    const unit = this.unitOf(text);
+    if (unit instanceof Refusal) return unit;
+    if (unended && unit === 'dBuV' && this.lastUnits.get(point) === 'dBuV/m') {
+      return cutOff('it ends in dBuV, and the row before from this point is in dBuV/m');
+    }
+    this.lastUnits.set(point, unit);
+    return unit;
+  }
+}
+
+/**
+ * Streams the readings of a CSV file, a pipe or standard input (`-`) in the order of the file.
+ * Readings are passed on as they come, so a caller that stores them must undo that if this rejects.
+ */
+export async function readReadingsCsv(
+  path: string,
+  options: ReadingsFileOptions,
+  onReading: (reading: Reading) => void,
+): Promise<{ readings: number; badRows: number }> {
+  const parser = new ReadingParser(options);
+  const { encoding, onBadRow, onProgress } = options;
+  const isKnown = (text: string): boolean => parser.isKnown(text);
+  const { rows, badRows } = await readTable(
+    path,
+    { ...READINGS_LAYOUT, isKnown, encoding, onBadRow, onProgress },
+    (values: string[], _line: number, unendedColumn?: string): Refusal | undefined => {
+      const reading = parser.parse(values as ReadingValues, unendedColumn);
+      if (reading instanceof Refusal) return reading;
+      onReading(reading);
+      return undefined;
+    },
+  );
+  if (rows > 0) return { readings: rows, badRows };
+  throw new InputError('file', {
+    file: fileLabel(path),
+    cause: `the file has no readings, only ${badRows > 0 ? 'bad rows' : 'a header'}`,
+    remedy: badRows > 0 ? 'Correct the rows' : 'Check that it is the right file',
+  });
+}
