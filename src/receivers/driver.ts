@@ -1,0 +1,53 @@
+import type { Duplex, Readable } from 'node:stream';
+import { z } from 'zod';
+import type { PlannedChannel } from '../arrangement/arrangement.js';
+import type { Measurement, ReceiverInfo } from '../assessment/reading.js';
+
+/** The settings that the supervisor reads. Every driver spreads them into its schema. */
+export const supervisionFields = {
+  silenceSeconds: z.number().positive().max(86_400).default(30),
+  /** Thirty times what 115200 baud can carry: it stops only a runaway device from filling the disk. */
+  maxReadingsPerSecond: z.number().min(1).default(10_000),
+};
+
+/** Stable names: they appear in health reports. firmware-protocol/README.md explains each. */
+export type RejectCause =
+  | 'checksum'
+  | 'partial'
+  | 'too-long'
+  | 'noise'
+  | 'malformed'
+  | 'unknown-type'
+  | 'repeated'
+  | 'sequence-gap'
+  | 'receiver-error'
+  | 'impossible-level'
+  | 'unplanned-channel'
+  | 'rate-limit'
+  | 'not-delivered';
+
+/** Supplies a stream in place of the configured port, once for each attempt to connect. */
+export type OpenPort = () => Duplex | Readable | Promise<Duplex | Readable>;
+
+/** What a driver is given for the life of one connection. */
+export interface DriverContext {
+  readonly channels: readonly PlannedChannel[];
+  /** Aborted on silence and on shutdown. */
+  readonly signal: AbortSignal;
+  readonly openPort?: OpenPort;
+  measurement(measurement: Measurement): void;
+  info(info: ReceiverInfo): void;
+  reject(cause: RejectCause): void;
+  /** The instrument reported trouble, and the connection goes on. */
+  fault(text: string): void;
+}
+
+/** Turns one kind of instrument's bytes into measurements. It keeps no state between connections. */
+export interface Driver<Schema extends z.ZodObject> {
+  readonly schema: Schema;
+  /**
+   * Connects, sets the instrument up, and reports until the connection ends or `context.signal` aborts.
+   * It settles only after releasing its port or process, and never retries: that is the supervisor's job.
+   */
+  run(config: z.output<Schema>, context: DriverContext): Promise<void>;
+}

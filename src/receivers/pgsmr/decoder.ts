@@ -1,0 +1,49 @@
+import type { DriverContext, RejectCause } from '../driver.js';
+import { FieldReader } from './fields.js';
+import { type FrameSink, unframe } from './framing.js';
+import { type Message, RECEIVER_ADDRESS, readMessage, SENTENCE_TYPES } from './messages.js';
+import { SEQUENCE_MODULUS, SequenceFilter, type SequenceSink } from './sequence.js';
+
+/** Takes the lines of one connection through framing, fields and the sequence check, and reports the outcome. */
+export class Decoder implements FrameSink, SequenceSink<Message> {
+  readonly restarted: () => void;
+  private readonly context: DriverContext;
+  private readonly fields = new FieldReader();
+  private readonly sequence = new SequenceFilter<Message>(this);
+
+  constructor(context: DriverContext, onRestart: () => void) {
+    this.context = context;
+    this.restarted = onRestart;
+  }
+
+  line(line: string): void {
+    unframe(line, this);
+  }
+
+  end(): void {
+    this.sequence.settle();
+  }
+
+  sentence(line: string, start: number, end: number, fingerprint: number): void {
+    const { fields } = this;
+    fields.reset(line, start, end);
+    // A GNSS receiver may share the port, and a terminal server may echo commands.
+    if (!fields.take(RECEIVER_ADDRESS)) return;
+    const type = fields.oneOf(SENTENCE_TYPES);
+    if (type === null) fields.text(/^[A-Z]{3}$/);
+    const sequence = fields.integer(SEQUENCE_MODULUS - 1);
+    if (fields.valid) this.sequence.offer(sequence, fingerprint, readMessage(type, fields));
+    else this.reject('malformed');
+  }
+
+  fresh(message: Message): void {
+    if (message.kind === 'measurement') this.context.measurement(message.measurement);
+    else if (message.kind === 'identity') this.context.info(message.info);
+    else if (message.kind === 'error') this.context.fault(message.text);
+    else this.reject(message.cause);
+  }
+
+  reject(cause: RejectCause): void {
+    this.context.reject(cause);
+  }
+}

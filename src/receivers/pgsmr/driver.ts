@@ -1,0 +1,48 @@
+import { Duplex, type Readable } from 'node:stream';
+import { finished, pipeline } from 'node:stream/promises';
+import { ReadlineParser } from '@serialport/parser-readline';
+import { z } from 'zod';
+import { type Driver, type DriverContext, supervisionFields } from '../driver.js';
+import { LineGuard } from '../line-guard.js';
+import { portFields } from '../transports/address.js';
+import { withPort } from '../transports/port.js';
+import { channelListCommand } from './channel-list.js';
+import { Decoder } from './decoder.js';
+import { MAX_LINE_BYTES } from './framing.js';
+
+const schema = z.strictObject({
+  driver: z.literal('pgsmr'),
+  ...portFields,
+  ...supervisionFields,
+  /** Off by default: nothing is written to a device that has not been said to expect it. */
+  sendChannelList: z.boolean().default(false),
+});
+
+type PgsmrConfig = z.output<typeof schema>;
+
+async function readSentences(port: Duplex | Readable, config: PgsmrConfig, context: DriverContext): Promise<void> {
+  const sendChannelList = (): void => {
+    // A receiver that restarts in a loop and never reads must not make commands pile up.
+    if (!config.sendChannelList || !(port instanceof Duplex) || !port.writable || port.writableLength > 0) return;
+    port.write(channelListCommand(context.channels.map(({ channel }) => channel)));
+  };
+  const decoder = new Decoder(context, sendChannelList);
+  const guard = new LineGuard(MAX_LINE_BYTES, (cause) => context.reject(cause));
+  // Latin-1 keeps one character for each byte; UTF-8 would carry half a character of noise into the next line.
+  const lines = new ReadlineParser({ delimiter: '\n', encoding: 'latin1' });
+  lines.on('data', (line: string) => decoder.line(line));
+  sendChannelList();
+  try {
+    await Promise.all([pipeline(port, guard, lines), finished(lines)]);
+  } finally {
+    decoder.end();
+  }
+}
+
+/** Any receiver that speaks the protocol in firmware-protocol/. */
+export const pgsmr: Driver<typeof schema> = {
+  schema,
+  run(config: PgsmrConfig, context: DriverContext): Promise<void> {
+    return withPort(config, context, (port) => readSentences(port, config, context));
+  },
+};

@@ -1,0 +1,93 @@
+export const SEQUENCE_MODULUS = 65_536;
+const MASK = SEQUENCE_MODULUS - 1;
+/** A 0 further than this from the count is a restart whatever it says: no buffer on the way holds so much. */
+const NEAR = 1024;
+/** Over three sweeps of 19 channels. A live receiver's noise does not repeat for so long. */
+const MAX_DOUBTFUL = 64;
+const UNSEEN = 0;
+
+export interface SequenceSink<Item> {
+  fresh(item: Item): void;
+  restarted(): void;
+  reject(cause: 'repeated' | 'sequence-gap'): void;
+}
+
+/**
+ * Lets each sentence through once. Numbers alone cannot tell a replay from a restart, as both step back,
+ * so it remembers what each number said: a replay says the same again, and a restarted receiver does not.
+ */
+export class SequenceFilter<Item> {
+  private readonly sink: SequenceSink<Item>;
+  private readonly fingerprints = new Int32Array(SEQUENCE_MODULUS);
+  private newest: number | null = null;
+  private previous = 0;
+  /** A run from 0 that so far matches the earlier one. After a restart the first levels can match by chance. */
+  private doubtful: Item[] = [];
+
+  constructor(sink: SequenceSink<Item>) {
+    this.sink = sink;
+  }
+
+  offer(sequence: number, hash: number, item: Item): void {
+    const fingerprint = hash === UNSEEN ? 1 : hash;
+    const followsPrevious = sequence === ((this.previous + 1) & MASK);
+    this.previous = sequence;
+    const newest = this.newest ?? (sequence - 1) & MASK;
+    const ahead = (sequence - newest) & MASK;
+    const behind = (newest - sequence) & MASK;
+    const remembered = this.fingerprints[sequence];
+
+    if (sequence === 0 && ahead > NEAR && behind > NEAR && !followsPrevious) this.restart(sequence);
+    else if (ahead > 0 && ahead < SEQUENCE_MODULUS / 2) this.advance(newest, ahead);
+    else if (remembered === fingerprint || (behind === 0 && sequence !== 0)) {
+      this.repeat(sequence, item);
+      return;
+    } else if (remembered === UNSEEN && sequence !== 0) {
+      // Late, or from a restart whose 0 was lost. Either way it is new, and what is remembered still holds.
+      this.settle();
+      this.fingerprints[sequence] = fingerprint;
+      this.sink.fresh(item);
+      return;
+    } else this.restart(sequence);
+
+    this.newest = sequence;
+    this.fingerprints[sequence] = fingerprint;
+    this.sink.fresh(item);
+  }
+
+  /** Gives up on sentences in doubt: nothing has shown them to be new. */
+  settle(): void {
+    while (this.doubtful.length > 0) {
+      this.doubtful.pop();
+      this.sink.reject('repeated');
+    }
+  }
+
+  private advance(newest: number, ahead: number): void {
+    this.settle();
+    if (ahead === 1) return;
+    this.sink.reject('sequence-gap');
+    // The skipped numbers still hold what they said before the last wrap.
+    this.fingerprints.fill(UNSEEN, newest + 1, newest + ahead);
+    this.fingerprints.fill(UNSEEN, 0, Math.max(0, newest + ahead - SEQUENCE_MODULUS));
+  }
+
+  private repeat(sequence: number, item: Item): void {
+    if (sequence !== this.doubtful.length) this.settle();
+    if (sequence !== this.doubtful.length) {
+      this.sink.reject('repeated');
+      return;
+    }
+    this.doubtful.push(item);
+    if (sequence === this.newest || this.doubtful.length > MAX_DOUBTFUL) this.settle();
+  }
+
+  private restart(sequence: number): void {
+    if (sequence < this.doubtful.length) this.settle();
+    const proven = this.doubtful;
+    this.doubtful = [];
+    this.fingerprints.fill(UNSEEN, proven.length);
+    this.sink.restarted();
+    for (const item of proven) this.sink.fresh(item);
+  }
+}

@@ -1,0 +1,22 @@
+import { z } from 'zod';
+import type { Driver, DriverContext } from './driver.js';
+import { pgsmr } from './pgsmr/driver.js';
+
+/** Each under the name that its schema gives as `driver`. */
+const DRIVERS = {
+  pgsmr,
+};
+
+type ReceiverSchema = (typeof DRIVERS)[keyof typeof DRIVERS]['schema'];
+
+export const receiverSchema = z.discriminatedUnion(
+  'driver',
+  Object.values(DRIVERS).map((driver) => driver.schema) as [ReceiverSchema, ...ReceiverSchema[]],
+);
+
+export type ReceiverConfig = z.output<typeof receiverSchema>;
+
+export function runDriver(config: ReceiverConfig, context: DriverContext): Promise<void> {
+  const driver: Driver<z.ZodObject> = DRIVERS[config.driver];
+  return driver.run(config, context);
+}

@@ -1,0 +1,231 @@
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
+import type { Logger } from 'pino';
+import type { PlannedChannel } from '../arrangement/arrangement.js';
+import { isPossibleLevel, type Measurement, type ReceiverInfo } from '../assessment/reading.js';
+import { messageOf, printable } from '../errors.js';
+import type { DriverContext, OpenPort, RejectCause } from './driver.js';
+import { QuietLog } from './quiet-log.js';
+import { RateLimit } from './rate-limit.js';
+import { type ReceiverConfig, runDriver } from './registry.js';
+import { Watchdog } from './watchdog.js';
+
+const FIRST_BACKOFF_MS = 250;
+const MAX_BACKOFF_MS = 5000;
+/** How long a driver may take to release its device before it is abandoned. */
+const RELEASE_DEADLINE_MS = 3000;
+
+/** `silent` and `disconnected` last through the retries, until a reading arrives. */
+export type ReceiverState = 'connecting' | 'receiving' | 'silent' | 'disconnected' | 'stopped';
+
+export interface ReceiverHealth {
+  driver: string;
+  state: ReceiverState;
+  /** Measurements passed on, overloaded ones included. */
+  readings: number;
+  overloaded: number;
+  /** Only the causes that have occurred. */
+  rejected: Partial<Record<RejectCause, number>>;
+  /** Attempts to connect after the first. */
+  reconnects: number;
+  secondsSinceReading: number | null;
+  /** Kept after recovery. */
+  lastError: string | null;
+  info: ReceiverInfo | null;
+}
+
+export interface SupervisorOptions {
+  channels: readonly PlannedChannel[];
+  log: Logger;
+  onMeasurement(measurement: Measurement): void;
+  /** Called only when the identity or the settings change. */
+  onInfo(info: ReceiverInfo): void;
+  openPort?: OpenPort;
+}
+
+/** Keeps one receiver connected, whatever its driver, and passes on only what can be a reading. */
+export class Supervisor {
+  private readonly config: ReceiverConfig;
+  private readonly options: SupervisorOptions;
+  private readonly log: QuietLog;
+  private readonly planned: ReadonlySet<number>;
+  private readonly rateLimit: RateLimit;
+  private readonly rejected: ReceiverHealth['rejected'] = {};
+  private running: { stop: AbortController; done: Promise<void> } | null = null;
+  private state: ReceiverState = 'stopped';
+  private readings = 0;
+  private overloaded = 0;
+  private reconnects = 0;
+  private lastReadingMs = 0;
+  private lastError: string | null = null;
+  private info: ReceiverInfo | null = null;
+  /** A recovery is logged only if its outage was, or a loose cable would flood the log with good news. */
+  private announceReadings = true;
+
+  constructor(config: ReceiverConfig, options: SupervisorOptions) {
+    this.config = config;
+    this.options = options;
+    this.log = new QuietLog(options.log);
+    this.planned = new Set(options.channels.map(({ channel }) => channel));
+    this.rateLimit = new RateLimit(config.maxReadingsPerSecond);
+  }
+
+  start(): void {
+    if (this.running) return;
+    const stop = new AbortController();
+    this.state = 'connecting';
+    this.running = { stop, done: this.keepConnected(stop.signal) };
+  }
+
+  /** Resolves when the device is released, or after a deadline. No callback follows the call. */
+  async stop(): Promise<void> {
+    const { running } = this;
+    if (!running) return;
+    this.state = 'stopped';
+    running.stop.abort();
+    await running.done;
+    if (this.running === running) this.running = null;
+  }
+
+  health(): ReceiverHealth {
+    return {
+      driver: this.config.driver,
+      state: this.state,
+      readings: this.readings,
+      overloaded: this.overloaded,
+      rejected: { ...this.rejected },
+      reconnects: this.reconnects,
+      secondsSinceReading: this.readings === 0 ? null : Math.round(performance.now() - this.lastReadingMs) / 1000,
+      lastError: this.lastError,
+      info: this.info,
+    };
+  }
+
+  private async keepConnected(stop: AbortSignal): Promise<void> {
+    let backoffMs = FIRST_BACKOFF_MS;
+    while (!stop.aborted) {
+      const readingsBefore = this.readings;
+      await this.connectOnce(stop);
+      // Opening proves nothing: only readings earn a quick retry.
+      if (this.readings > readingsBefore) backoffMs = FIRST_BACKOFF_MS;
+      await sleep(backoffMs, undefined, { signal: stop }).catch(() => {});
+      backoffMs = Math.min(backoffMs * 2, MAX_BACKOFF_MS);
+      if (!stop.aborted) this.reconnects++;
+    }
+  }
+
+  private async connectOnce(stop: AbortSignal): Promise<void> {
+    const connection = new AbortController();
+    const ended = once(connection.signal, 'abort');
+    const end = (): void => connection.abort();
+    const fail = (state: 'silent' | 'disconnected', cause: string): void => {
+      if (connection.signal.aborted) return;
+      this.state = state;
+      this.lastError = printable(cause);
+      if (this.log.write('warn', state, `receiver ${state}, retrying: ${this.lastError}`)) this.announceReadings = true;
+      end();
+    };
+    const { silenceSeconds } = this.config;
+    const watchdog = new Watchdog(silenceSeconds * 1000, () =>
+      fail('silent', `no valid reading for ${silenceSeconds} s; check the receiver, its cable and its settings`),
+    );
+    stop.addEventListener('abort', end);
+
+    const released = runDriver(this.config, this.contextFor(connection.signal, watchdog)).then(
+      () => fail('disconnected', 'the receiver closed the connection'),
+      (error) => fail('disconnected', messageOf(error)),
+    );
+    await ended;
+    watchdog.cancel();
+    stop.removeEventListener('abort', end);
+
+    // Reopening before the old port is closed would fail on its lock.
+    const deadline = new AbortController();
+    await Promise.race([released, sleep(RELEASE_DEADLINE_MS, undefined, { signal: deadline.signal })]);
+    deadline.abort();
+  }
+
+  private contextFor(signal: AbortSignal, watchdog: Watchdog): DriverContext {
+    // An abandoned driver may still be talking. Reading `signal.aborted` for every measurement is slower than this.
+    let live = true;
+    signal.addEventListener('abort', () => {
+      live = false;
+    });
+    return {
+      channels: this.options.channels,
+      signal,
+      openPort: this.options.openPort,
+      measurement: (measurement: Measurement): void => {
+        if (live) this.takeMeasurement(measurement, watchdog);
+      },
+      info: (info: ReceiverInfo): void => {
+        if (live) this.takeInfo(info);
+      },
+      fault: (text: string): void => {
+        if (live) this.noteError('receiver-error', `the receiver reports ${text}`);
+      },
+      reject: (cause: RejectCause): void => this.reject(cause),
+    };
+  }
+
+  private refusalOf({ channel, level, unit }: Measurement, nowMs: number): RejectCause | null {
+    if (level !== null && !isPossibleLevel(level, unit)) return 'impossible-level';
+    if (!this.planned.has(channel)) return 'unplanned-channel';
+    return this.rateLimit.allows(nowMs) ? null : 'rate-limit';
+  }
+
+  private takeMeasurement(measurement: Measurement, watchdog: Watchdog): void {
+    const nowMs = performance.now();
+    const refusal = this.refusalOf(measurement, nowMs);
+    if (refusal !== null) {
+      this.reject(refusal);
+      return;
+    }
+    watchdog.feed(nowMs);
+    if (this.state !== 'receiving') {
+      this.state = 'receiving';
+      if (this.announceReadings) this.options.log.info('receiving readings');
+      this.announceReadings = false;
+    }
+    try {
+      this.options.onMeasurement(measurement);
+    } catch (error) {
+      this.noteError('not-delivered', `a reading was not taken: ${messageOf(error)}`);
+      return;
+    }
+    this.lastReadingMs = nowMs;
+    this.readings++;
+    if (measurement.overload) this.overloaded++;
+  }
+
+  private takeInfo(info: ReceiverInfo): void {
+    if (isDeepStrictEqual(info, this.info)) return;
+    // Each change is stored, so it draws on the same allowance as the readings.
+    if (!this.rateLimit.allows(performance.now())) {
+      this.reject('rate-limit');
+      return;
+    }
+    try {
+      this.options.onInfo(info);
+      this.info = info;
+    } catch (error) {
+      this.noteError('not-delivered', `the receiver's identity was not taken: ${messageOf(error)}`);
+    }
+  }
+
+  private reject(cause: RejectCause): void {
+    this.count(cause);
+    this.log.write('warn', cause, `receiver input rejected: ${cause}`);
+  }
+
+  private noteError(cause: RejectCause, text: string): void {
+    this.count(cause);
+    this.lastError = printable(text);
+    this.log.write('error', cause, this.lastError);
+  }
+
+  private count(cause: RejectCause): void {
+    this.rejected[cause] = (this.rejected[cause] ?? 0) + 1;
+  }
+}

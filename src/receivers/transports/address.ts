@@ -1,0 +1,35 @@
+import { z } from 'zod';
+
+export interface TcpAddress {
+  host: string;
+  port: number;
+}
+
+/** Null unless the text is exactly tcp://host:port. */
+export function tcpAddressOf(text: string): TcpAddress | null {
+  const match = /^tcp:\/\/(?:\[([\da-f:.]+)\]|([\w.-]+)):(\d{1,5})\/?$/i.exec(text);
+  const host = match?.[1] ?? match?.[2];
+  const port = Number(match?.[3]);
+  return host !== undefined && port >= 1 && port <= 65_535 ? { host, port } : null;
+}
+
+/** A mistyped address must be refused at once; taken for a path, it would be waited for like an absent device. */
+function isDevicePath(text: string): boolean {
+  return text.trim() !== '' && !/^tcp:|:\/\/|^[\w.-]+:\d+$|\p{Cc}/iu.test(text);
+}
+
+/** The settings of a driver whose instrument is on a serial port or behind a serial-to-TCP server. */
+export const portFields = {
+  port: z
+    .string()
+    .refine(
+      (text) => isDevicePath(text) || tcpAddressOf(text) !== null,
+      'expected a device path such as /dev/ttyUSB0, or tcp://host:port',
+    ),
+  baudRate: z.int().min(50).max(12_000_000).default(115_200),
+};
+
+export interface PortSettings {
+  port: string;
+  baudRate: number;
+}

@@ -1,0 +1,15 @@
+import { once } from 'node:events';
+import { connect } from 'node:net';
+import type { TcpAddress } from './address.js';
+import { type Link, linkOf } from './link.js';
+
+export async function openTcp({ host, port }: TcpAddress, signal: AbortSignal): Promise<Link> {
+  const socket = connect({ host, port, noDelay: true });
+  try {
+    await once(socket, 'connect', { signal });
+  } catch (error) {
+    socket.destroy();
+    throw error;
+  }
+  return linkOf(socket);
+}
