@@ -12,7 +12,7 @@ import {
   parseUnit,
 } from './reading-values.js';
 import { READINGS_LAYOUT, type ReadingValues } from './readings-columns.js';
-import { Refusal } from './refusal.js';
+import { Refusal, shown } from './refusal.js';
 import { cutOff } from './row-shape.js';
 import { readTable } from './table.js';
 import { fileLabel } from './text.js';
@@ -26,6 +26,8 @@ export interface ReadingsFileOptions {
   encoding?: string;
   /** Takes each bad row, and reading goes on. Without it, bad rows end in one InputError. */
   onBadRow?: (problem: Problem) => void;
+  /** Told of an assumption that the file could not confirm. */
+  onWarning?: (problem: Problem) => void;
   onProgress?: (bytesRead: number) => void;
 }
 
@@ -34,7 +36,7 @@ type Parse<Value> = (text: string) => Value | Refusal;
 const CLOCK_ALONE = /^\d\d?(?::|\.\d\d(?:\.\d\d)?$)/;
 
 class ReadingParser {
-  private readonly times: TimeParser;
+  readonly times: TimeParser;
   private readonly pointOf: Parse<string>;
   private readonly channelOf: Parse<number>;
   private readonly channelAt: Parse<number>;
@@ -50,7 +52,9 @@ class ReadingParser {
   }
 
   isKnown(text: string): boolean {
-    return [this.pointOf, this.unitOf, this.overloadOf].some((parse) => !(parse(text) instanceof Refusal));
+    // A 0 or a 1 could stand in any title, so only the words for yes and no count.
+    const parsers = [this.pointOf, this.unitOf, ...(/\d/.test(text) ? [] : [this.overloadOf])];
+    return parsers.some((parse) => !(parse(text) instanceof Refusal));
   }
 
   parse(values: ReadingValues, unendedColumn?: string): Reading | Refusal {
@@ -84,6 +88,9 @@ class ReadingParser {
   }
 
   private agreedChannel(channelText: string, frequencyText: string): number | Refusal {
+    if (frequencyText === '' && channelText === '') {
+      return new Refusal('the row has no channel and no frequency', 'Fill in one of them');
+    }
     if (frequencyText === '') return this.channelOf(channelText);
     const tuned = this.channelAt(frequencyText);
     if (channelText === '' || tuned instanceof Refusal) return tuned;
@@ -126,6 +133,14 @@ export async function readReadingsCsv(
       return undefined;
     },
   );
+  const { unprovenDate } = parser.times;
+  if (unprovenDate) {
+    options.onWarning?.({
+      file: fileLabel(path),
+      cause: `the date ${shown(unprovenDate)} and others like it were read with the day first`,
+      remedy: 'If the month is first, write them like 2026-05-17',
+    });
+  }
   if (rows > 0) return { readings: rows, badRows };
   throw new InputError('file', {
     file: fileLabel(path),

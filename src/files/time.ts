@@ -49,6 +49,7 @@ export class TimeParser {
   private readonly dayOf: (text: string) => Day | Refusal = memoize(parseDate);
   private readonly offsetMsOf: (text: string) => number | undefined = memoize(parseOffsetMs);
   private dayFirstProven = false;
+  private firstTwoWayDate: string | undefined;
   /** The channels of one sweep share a time. */
   private lastText: string | undefined;
   private lastResult: number | Refusal = 0;
@@ -67,6 +68,11 @@ export class TimeParser {
     return this.lastResult;
   }
 
+  /** A date such as 05/07/2026 that was read with the day first, while no other date has borne that order out. */
+  get unprovenDate(): string | undefined {
+    return this.dayFirstProven ? undefined : this.firstTwoWayDate;
+  }
+
   private parseAnew(text: string): number | Refusal {
     if (text === '') return new Refusal('the time is empty', WRITE_ISO);
     const [, date, rest] = DATE_AND_REST.exec(text) ?? [];
@@ -83,6 +89,7 @@ export class TimeParser {
       return new Refusal(`there is no time of day ${shown(rest)}`, 'Correct it');
     }
     if (day.slashes === 'day-first') this.dayFirstProven = true;
+    if (day.slashes === 'either') this.firstTwoWayDate ??= date;
     if (half && day.slashes === 'either' && !this.dayFirstProven) {
       const cause = `${shown(text)} is written the American way, so the month may be first`;
       return new Refusal(cause, 'Write all dates like 2026-05-17 or 17.05.2026', 'file');

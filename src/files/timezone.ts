@@ -17,8 +17,8 @@ export type Timezone = (clockMs: number) => number[];
 /** Reads Z, UTC, +03:00, +0300 or UTC+3. */
 export function parseOffsetMs(text: string): number | undefined {
   if (/^(?:Z|UTC|GMT)$/i.test(text)) return 0;
-  const match = /^(?:UTC|GMT)? ?([-+])(\d\d?(?=:|$)|\d\d):?([0-5]\d)?$/i.exec(text.replace(TYPOGRAPHIC_MINUS, '-'));
-  if (!match || text.endsWith(':')) return undefined;
+  const match = /^(?:UTC|GMT)? ?([-+])(\d\d|[1-9](?=:|$))(?::?([0-5]\d))?$/i.exec(text.replace(TYPOGRAPHIC_MINUS, '-'));
+  if (!match) return undefined;
   const minutes = Number(match[2]) * 60 + Number(match[3] ?? 0);
   return minutes > MAX_OFFSET_MINUTES ? undefined : (match[1] === '-' ? -minutes : minutes) * MINUTE_MS;
 }
