@@ -39,12 +39,13 @@ export class SequenceFilter<Item> {
 
     if (sequence === 0 && ahead > NEAR && behind > NEAR && !followsPrevious) this.restart(sequence);
     else if (ahead > 0 && ahead < SEQUENCE_MODULUS / 2) this.advance(newest, ahead);
-    else if (remembered === fingerprint || (behind === 0 && sequence !== 0)) {
+    else if (remembered === fingerprint || (behind === 0 && sequence !== 0 && !followsPrevious)) {
       this.repeat(sequence, item);
       return;
     } else if (remembered === UNSEEN && sequence !== 0) {
       // Late, or from a restart whose 0 was lost. Either way it is new, and what is remembered still holds.
       this.settle();
+      if (!followsPrevious) this.sink.reject('sequence-gap');
       this.fingerprints[sequence] = fingerprint;
       this.sink.fresh(item);
       return;
