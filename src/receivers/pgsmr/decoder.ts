@@ -16,7 +16,7 @@ export class Decoder implements FrameSink, SequenceSink<Message> {
     this.restarted = onRestart;
   }
 
-  line(line: string): void {
+  line(line: Buffer): void {
     unframe(line, this);
   }
 
@@ -24,7 +24,7 @@ export class Decoder implements FrameSink, SequenceSink<Message> {
     this.sequence.settle();
   }
 
-  sentence(line: string, start: number, end: number, fingerprint: number): void {
+  sentence(line: Buffer, start: number, end: number, fingerprint: number): void {
     const { fields } = this;
     fields.reset(line, start, end);
     // A GNSS receiver may share the port, and a terminal server may echo commands.

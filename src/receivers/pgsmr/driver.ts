@@ -28,9 +28,9 @@ async function readSentences(port: Duplex | Readable, config: PgsmrConfig, conte
   };
   const decoder = new Decoder(context, sendChannelList);
   const guard = new LineGuard(MAX_LINE_BYTES, (cause) => context.reject(cause));
-  // Latin-1 keeps one character for each byte; UTF-8 would carry half a character of noise into the next line.
-  const lines = new ReadlineParser({ delimiter: '\n', encoding: 'latin1' });
-  lines.on('data', (line: string) => decoder.line(line));
+  // Lines stay bytes: it is faster, and a UTF-8 decoder would carry half a character of noise into the next line.
+  const lines = new ReadlineParser({ delimiter: '\n', encoding: undefined });
+  lines.on('data', (line: Buffer) => decoder.line(line));
   sendChannelList();
   try {
     await Promise.all([pipeline(port, guard, lines), finished(lines)]);

@@ -14,11 +14,11 @@ const MAX_DIGITS = 15;
  */
 export class FieldReader {
   valid = true;
-  private line = '';
+  private line: Buffer = Buffer.alloc(0);
   private at = 0;
   private end = 0;
 
-  reset(line: string, start: number, end: number): void {
+  reset(line: Buffer, start: number, end: number): void {
     this.line = line;
     this.at = start;
     this.end = end;
@@ -33,9 +33,9 @@ export class FieldReader {
   take(text: string): boolean {
     const { line, at } = this;
     const after = at + text.length;
-    if (after > this.end || (after < this.end && line.charCodeAt(after) !== COMMA)) return false;
+    if (after > this.end || (after < this.end && line[after] !== COMMA)) return false;
     for (let index = 0; index < text.length; index++) {
-      if (line.charCodeAt(at + index) !== text.charCodeAt(index)) return false;
+      if (line[at + index] !== text.charCodeAt(index)) return false;
     }
     this.at = after + 1;
     return true;
@@ -57,7 +57,7 @@ export class FieldReader {
     let value = 0;
     let at = start;
     for (; at < end; at++) {
-      const code = line.charCodeAt(at);
+      const code = line[at] ?? 0;
       if (code === COMMA) break;
       if (code < ZERO || code > ZERO + 9) this.valid = false;
       value = value * 10 + code - ZERO;
@@ -70,14 +70,14 @@ export class FieldReader {
   decimal(): number {
     const { line, end } = this;
     let at = this.at;
-    const sign = line.charCodeAt(at);
+    const sign = line[at];
     if (sign === MINUS || sign === PLUS) at++;
     let mantissa = 0;
     let digits = 0;
     let divisor = 1;
     let afterPoint = false;
     for (; at < end; at++) {
-      const code = line.charCodeAt(at);
+      const code = line[at] ?? 0;
       if (code === COMMA) break;
       if (code >= ZERO && code <= ZERO + 9) {
         mantissa = mantissa * 10 + (code - ZERO);
@@ -92,9 +92,9 @@ export class FieldReader {
   }
 
   text(pattern?: RegExp): string {
-    const comma = this.line.indexOf(',', this.at);
+    const comma = this.line.indexOf(COMMA, this.at);
     const fieldEnd = comma === -1 || comma > this.end ? this.end : comma;
-    const text = this.line.slice(this.at, fieldEnd);
+    const text = this.line.toString('latin1', this.at, fieldEnd);
     if (this.exhausted || pattern?.test(text) === false) this.valid = false;
     this.at = fieldEnd + 1;
     return text;

@@ -19,24 +19,24 @@ export function frame(body: string): string {
 }
 
 export interface FrameSink {
-  /** The body is `line.slice(start, end)`. The fingerprint is a 32-bit hash of it. */
-  sentence(line: string, start: number, end: number, fingerprint: number): void;
+  /** The body is `line.subarray(start, end)`. The fingerprint is a 32-bit hash of it. */
+  sentence(line: Buffer, start: number, end: number, fingerprint: number): void;
   reject(cause: RejectCause): void;
 }
 
-function hexDigit(code: number): number {
+function hexDigit(code: number = 0): number {
   if (code >= 0x30 && code <= 0x39) return code - 0x30;
   const lowerCase = code | 0x20;
   return lowerCase >= 0x61 && lowerCase <= 0x66 ? lowerCase - 0x57 : Number.NaN;
 }
 
 /** Checks what runs from the `$` at `dollar` to the next `$` or the end of the line, and returns where that is. */
-function unframeOne(line: string, dollar: number, sink: FrameSink): number {
+function unframeOne(line: Buffer, dollar: number, sink: FrameSink): number {
   let checksum = 0;
   let fingerprint = FNV_OFFSET;
   let star = dollar + 1;
   for (; star < line.length; star++) {
-    const code = line.charCodeAt(star);
+    const code = line[star] ?? 0;
     // XOR is blind to NUL, the byte that a line break or a framing error gives, so control codes end the body.
     if (code === STAR || code === DOLLAR || code < SPACE || code > TILDE) break;
     checksum ^= code;
@@ -44,26 +44,26 @@ function unframeOne(line: string, dollar: number, sink: FrameSink): number {
   }
 
   let next = star;
-  while (next < line.length && line.charCodeAt(next) !== DOLLAR) next++;
+  while (next < line.length && line[next] !== DOLLAR) next++;
   let end = next;
-  while (end > star && line.charCodeAt(end - 1) === CR) end--;
+  while (end > star && line[end - 1] === CR) end--;
 
   if (end === star) sink.reject('partial');
-  else if (line.charCodeAt(star) !== STAR || end > star + 3) sink.reject('noise');
+  else if (line[star] !== STAR || end > star + 3) sink.reject('noise');
   else if (end < star + 3) sink.reject('partial');
-  else if (hexDigit(line.charCodeAt(star + 1)) * 16 + hexDigit(line.charCodeAt(star + 2)) !== checksum) {
+  else if (hexDigit(line[star + 1]) * 16 + hexDigit(line[star + 2]) !== checksum) {
     sink.reject('checksum');
   } else sink.sentence(line, dollar + 1, star, fingerprint);
   return next;
 }
 
 /** Finds the checksummed sentences in one line. Every `$` starts afresh, so damage costs only what it hit. */
-export function unframe(line: string, sink: FrameSink): void {
+export function unframe(line: Buffer, sink: FrameSink): void {
   let at = 0;
-  while (at < line.length && line.charCodeAt(at) === CR) at++;
-  if (at < line.length && line.charCodeAt(at) !== DOLLAR) {
+  while (at < line.length && line[at] === CR) at++;
+  if (at < line.length && line[at] !== DOLLAR) {
     sink.reject('noise');
-    at = line.indexOf('$', at);
+    at = line.indexOf(DOLLAR, at);
     if (at === -1) return;
   }
   while (at < line.length) at = unframeOne(line, at, sink);
