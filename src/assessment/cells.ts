@@ -1,0 +1,26 @@
+import type { CellIdentity } from './reading.js';
+import { cellKey, type HeardCell } from './samples.js';
+
+const FIELDS = ['bsic', 'mcc', 'mnc', 'lac', 'cellId'] as const;
+
+function isPartOf(part: CellIdentity, whole: CellIdentity): boolean {
+  return FIELDS.every((field) => part[field] === null || part[field] === whole[field]);
+}
+
+/**
+ * A cell's BSIC is read many times a second and the rest of its identity far less often, so one cell arrives under
+ * several identities. Each is completed from `known` when exactly one cell there fits it, and their levels are pooled.
+ */
+export function mergeCells(heard: readonly HeardCell[], known: readonly CellIdentity[]): HeardCell[] {
+  const distinct = [...new Map(known.map((identity) => [cellKey(identity), identity])).values()];
+  const fullest = distinct.filter((a) => !distinct.some((b) => a !== b && isPartOf(a, b)));
+  const merged = new Map<string, HeardCell>();
+  for (const cell of heard) {
+    const blank = FIELDS.every((field) => cell.identity[field] === null);
+    const [only, another] = blank ? [] : fullest.filter((whole) => isPartOf(cell.identity, whole));
+    const identity = only && !another ? only : cell.identity;
+    const key = cellKey(identity);
+    merged.set(key, { identity, levels: [...(merged.get(key)?.levels ?? []), ...cell.levels] });
+  }
+  return [...merged].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, cell]) => cell);
+}

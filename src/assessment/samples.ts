@@ -1,0 +1,124 @@
+import type { PlannedChannel } from '../arrangement/arrangement.js';
+import { fieldOffsetDb } from './calibration.js';
+import { type CellIdentity, LEVEL_UNITS, type LevelUnit, type Measurement, STEPS_PER_DB } from './reading.js';
+import { type Counted, percentile } from './statistics.js';
+import type { MeasuringPoint } from './types.js';
+
+/** Levels as field strength, with those that the calibration could not convert counted apart. */
+export interface FieldLevels {
+  counts: Counted[];
+  samples: number;
+  uncalibrated: number;
+}
+
+export interface HeardCell {
+  identity: CellIdentity;
+  levels: Counted[];
+}
+
+/** One point's readings of one channel in one window, in dBµV/m. */
+export interface ChannelSummary {
+  samples: number;
+  overloaded: number;
+  uncalibrated: number;
+  medianDbuvM: number | null;
+  exceeded10PctDbuvM: number | null;
+  cells: HeardCell[];
+}
+
+/** Counts each distinct level, so that percentiles are exact and memory does not grow with the readings. */
+class Histogram {
+  private readonly byUnit = new Map<LevelUnit, Map<number, number>>();
+
+  add(level: number, unit: LevelUnit): void {
+    let counts = this.byUnit.get(unit);
+    if (!counts) {
+      counts = new Map();
+      this.byUnit.set(unit, counts);
+    }
+    const steps = Math.round(level * STEPS_PER_DB) | 0;
+    counts.set(steps, (counts.get(steps) ?? 0) + 1);
+  }
+
+  toField(point: MeasuringPoint, frequencyMhz: number): FieldLevels {
+    const field: FieldLevels = { counts: [], samples: 0, uncalibrated: 0 };
+    for (const unit of LEVEL_UNITS) {
+      const counts = this.byUnit.get(unit);
+      if (!counts) continue;
+      const offsetDb = fieldOffsetDb(point.calibration, unit, frequencyMhz);
+      for (const [steps, count] of counts) {
+        if (offsetDb === null) {
+          field.uncalibrated += count;
+        } else {
+          field.counts.push([steps / STEPS_PER_DB + offsetDb, count]);
+          field.samples += count;
+        }
+      }
+    }
+    return field;
+  }
+}
+
+class ChannelSamples {
+  overloaded = 0;
+  readonly levels = new Histogram();
+  readonly cells = new Map<string, { identity: CellIdentity; levels: Histogram }>();
+}
+
+export function cellKey({ bsic, mcc, mnc, lac, cellId }: CellIdentity): string {
+  return [bsic, mcc, mnc, lac, cellId].join('/');
+}
+
+/** Collects what one point measured in one window, in any order. */
+export class PointSamples {
+  readonly point: MeasuringPoint;
+  /** Readings of the window that were left out because the point was moved or recalibrated after them. */
+  superseded = 0;
+  private added = 0;
+  private readonly channels = new Map<number, ChannelSamples>();
+
+  constructor(point: MeasuringPoint) {
+    this.point = point;
+  }
+
+  add({ channel, level, unit, overload, cell }: Measurement): void {
+    let samples = this.channels.get(channel);
+    if (!samples) {
+      samples = new ChannelSamples();
+      this.channels.set(channel, samples);
+    }
+    this.added++;
+    let histogram = samples.levels;
+    if (cell) {
+      // Overload spoils a cell's level, but not its identity, which carries parity bits.
+      const key = cellKey(cell);
+      histogram = samples.cells.get(key)?.levels ?? new Histogram();
+      samples.cells.set(key, { identity: cell, levels: histogram });
+    }
+    if (overload) samples.overloaded++;
+    else if (level !== null) histogram.add(level, unit);
+  }
+
+  /** Starts again for the point as it now is: one median cannot span two places or two calibrations. */
+  supersededBy(point: MeasuringPoint): PointSamples {
+    const next = new PointSamples(point);
+    next.superseded = this.superseded + this.added;
+    return next;
+  }
+
+  summary({ channel, downlinkMhz }: PlannedChannel): ChannelSummary {
+    const { levels, overloaded, cells } = this.channels.get(channel) ?? new ChannelSamples();
+    const { counts, samples, uncalibrated } = levels.toField(this.point, downlinkMhz);
+    return {
+      samples,
+      overloaded,
+      uncalibrated,
+      medianDbuvM: percentile(counts, 50),
+      exceeded10PctDbuvM: percentile(counts, 90),
+      cells: [...cells.values()].map((cell) => ({
+        identity: cell.identity,
+        levels: cell.levels.toField(this.point, downlinkMhz).counts,
+      })),
+    };
+  }
+}

@@ -1,0 +1,81 @@
+import type { Arrangement } from '../arrangement/arrangement.js';
+import type { Border } from '../geo/border.js';
+import type { Position } from '../geo/geodesy.js';
+import type { Calibration } from './calibration.js';
+import type { CellIdentity } from './reading.js';
+import type { Reason } from './reasons.js';
+
+export interface MeasuringPoint extends Position {
+  id: string;
+  antennaHeightM: number;
+  calibration: Calibration;
+}
+
+/** Everything but the points and their readings that a verdict depends on. */
+export interface Rules {
+  arrangement: Arrangement;
+  border: Border;
+  /** The party that measures. */
+  party: string;
+  homeChannels: readonly number[];
+  coordinated: readonly { channel: number; agreedDbuvM: number; reference?: string }[];
+  bsics: { home: readonly number[]; neighbour: readonly number[] };
+  minSamples: number;
+  lineToleranceM: number;
+}
+
+export interface SectionWindow {
+  section: string;
+  startMs: number;
+  /** Exclusive. */
+  endMs: number;
+}
+
+export type Status = 'exceeded' | 'compliant' | 'inconclusive' | 'not-applicable';
+export type Source = 'neighbour' | 'home' | 'both' | 'unidentified';
+export type Severity = 'warning' | 'critical';
+
+export interface AttributedCell extends CellIdentity {
+  side: Exclude<Source, 'both'>;
+}
+
+export interface PointResult {
+  id: string;
+  usable: boolean;
+  /** Why it is unusable, or why its bounds are open. */
+  reasons: Reason[];
+  depthM: number;
+  samples: number;
+  overloaded: number;
+  uncalibrated: number;
+  superseded: number;
+  medianDbuvM: number | null;
+  exceeded10PctDbuvM: number | null;
+  noiseFloorDbuvM: number | null;
+  lowDbuvM: number | null;
+  highDbuvM: number | null;
+}
+
+export interface Assessment {
+  section: string;
+  windowStart: string;
+  windowEnd: string;
+  channel: number;
+  frequencyMhz: number;
+  status: Status;
+  reasons: Reason[];
+  /** Only for an exceedance. */
+  severity: Severity | null;
+  medianDbuvM: number | null;
+  /** The level exceeded 10 % of the time. It decides nothing. */
+  exceeded10PctDbuvM: number | null;
+  lowDbuvM: number | null;
+  highDbuvM: number | null;
+  uncertaintyDb: number | null;
+  limitDbuvM: number;
+  limitLineKm: number;
+  spanM: number | null;
+  source: Source;
+  cells: AttributedCell[];
+  points: PointResult[];
+}
