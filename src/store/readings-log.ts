@@ -1,0 +1,179 @@
+import type { Measurement, Reading, ReceiverInfo } from '../assessment/reading.js';
+import type { MeasuringPoint } from '../assessment/types.js';
+import { packRuns, type Run, RunWriter, readRun, unpackRuns } from './readings-codec.js';
+import { type StoredRecord, unpackJson } from './record.js';
+import { RECORD_COLUMNS, type Store } from './store.js';
+
+/** Part of the format. Because no record covers more, one index on the end time finds every record of a period. */
+export const MAX_RECORD_SPAN_MS = 60_000;
+const MAX_RECORD_READINGS = 20_000;
+const PAGE_RECORDS = 200;
+export const ALL_TIME: Period = { fromMs: -8e15, toMs: 8e15 };
+
+export const LIVE = 'live';
+export const IMPORTED = 'import';
+
+/** `toMs` is exclusive. */
+export interface Period {
+  fromMs: number;
+  toMs: number;
+}
+
+/** What readings were taken with. It is stored once, and each run of readings refers to it. */
+export interface PointSetup {
+  point: MeasuringPoint;
+  receiver: ReceiverInfo | null;
+}
+
+export type ReadingVisitor = (reading: Reading, setup: PointSetup) => void;
+
+/** The readings of one future record, already encoded. */
+export class ReadingBatch {
+  readonly runs = new Map<PointSetup, RunWriter>();
+  count = 0;
+  fromMs: number = Number.POSITIVE_INFINITY;
+  toMs: number = Number.NEGATIVE_INFINITY;
+
+  accepts(timeMs: number): boolean {
+    return (
+      this.count < MAX_RECORD_READINGS &&
+      timeMs - this.fromMs <= MAX_RECORD_SPAN_MS &&
+      this.toMs - timeMs <= MAX_RECORD_SPAN_MS
+    );
+  }
+
+  add(setup: PointSetup, timeMs: number, measurement: Measurement): void {
+    let run = this.runs.get(setup);
+    if (!run) {
+      run = new RunWriter(timeMs);
+      this.runs.set(setup, run);
+    }
+    run.add(timeMs, measurement);
+    this.count++;
+    if (timeMs < this.fromMs) this.fromMs = timeMs;
+    if (timeMs > this.toMs) this.toMs = timeMs;
+  }
+}
+
+/** The last of `batches`, or a new one at their end if that has no room for this time. */
+export function batchFor(batches: ReadingBatch[], timeMs: number): ReadingBatch {
+  const last = batches[batches.length - 1];
+  if (last?.accepts(timeMs)) return last;
+  const batch = new ReadingBatch();
+  batches.push(batch);
+  return batch;
+}
+
+/** Readings into the store and out again. */
+export class ReadingsLog {
+  readonly store: Store;
+  private readonly setups = new Map<number, PointSetup>();
+  private readonly setupSeqs = new WeakMap<PointSetup, number>();
+
+  constructor(store: Store) {
+    this.store = store;
+  }
+
+  /** `alongside` runs in the same transaction. */
+  append(source: string, batches: readonly ReadingBatch[], alongside?: (period: Period) => void): void {
+    const { store } = this;
+    // Kept only after the commit, since a rollback takes new definitions with it.
+    const defined = new Map<PointSetup, number>();
+    const seqOf = (setup: PointSetup): number => {
+      const seq = this.setupSeqs.get(setup) ?? defined.get(setup) ?? store.define('point', setup.point.id, setup);
+      defined.set(setup, seq);
+      return seq;
+    };
+    store.transaction(() => {
+      for (const { runs, fromMs, toMs } of batches) {
+        const payload = packRuns(
+          [...runs].map(([setup, run]) => ({ pointSeq: seqOf(setup), startMs: run.startMs, body: run.body() })),
+        );
+        store.append({ kind: 'readings', source, fromMs, toMs, payload });
+        alongside?.({ fromMs, toMs: toMs + 1 });
+      }
+    });
+    if (!store.db.inTransaction) for (const [setup, seq] of defined) this.setupSeqs.set(setup, seq);
+  }
+
+  setupOf({ pointSeq }: Run): PointSetup {
+    let setup = this.setups.get(pointSeq);
+    if (!setup) {
+      const record = this.store.get(pointSeq);
+      if (record?.kind !== 'point') throw new RangeError(`the store has lost point record ${pointSeq}`);
+      setup = unpackJson<PointSetup>(record.payload);
+      this.setups.set(pointSeq, setup);
+    }
+    return setup;
+  }
+
+  decode(record: StoredRecord, visit: ReadingVisitor, onlyPoints?: ReadonlySet<string>): void {
+    for (const run of unpackRuns(record.payload)) {
+      const setup = this.setupOf(run);
+      if (onlyPoints?.has(setup.point.id) === false) continue;
+      readRun(run, setup.point.id, (reading) => visit(reading, setup));
+    }
+  }
+
+  /** Every source that has readings. */
+  sources(): string[] {
+    const next = this.store.sql<{ source: string | null }>(
+      "SELECT min(source) AS source FROM records WHERE kind = 'readings' AND source > ?",
+    );
+    const sources: string[] = [];
+    for (let source = next.get('')?.source; source; source = next.get(source)?.source) sources.push(source);
+    return sources;
+  }
+
+  /** The records that touch a period, by their end. Read in pages, so the caller may write or wait between them. */
+  *records(source: string, { fromMs, toMs }: Period): Generator<StoredRecord> {
+    const page = this.store.sql<StoredRecord>(
+      `SELECT ${RECORD_COLUMNS} FROM records INDEXED BY readings_by_time
+       WHERE kind = 'readings' AND source = ? AND to_ms >= ? AND to_ms < ? AND (to_ms > ? OR seq > ?) AND from_ms < ?
+       ORDER BY to_ms, seq LIMIT ${PAGE_RECORDS}`,
+    );
+    let last = { toMs: fromMs, seq: 0 };
+    for (;;) {
+      const records = page.all(source, last.toMs, toMs + MAX_RECORD_SPAN_MS, last.toMs, last.seq, toMs);
+      yield* records;
+      const end = records[PAGE_RECORDS - 1];
+      if (!end) return;
+      last = end;
+    }
+  }
+
+  read(source: string, period: Period, visit: ReadingVisitor, onlyPoints?: ReadonlySet<string>): void {
+    const visitInPeriod: ReadingVisitor = (reading, setup) => {
+      if (reading.timeMs >= period.fromMs && reading.timeMs < period.toMs) visit(reading, setup);
+    };
+    for (const record of this.records(source, period)) this.decode(record, visitInPeriod, onlyPoints);
+  }
+
+  /** Slices of `lengthMs`, aligned to UTC, that may hold readings of these sources. Long silences cost nothing. */
+  *slices(sources: readonly string[], period: Period, lengthMs: number): Generator<Period> {
+    const earliest = this.store.sql<{ fromMs: number | null }>(
+      `SELECT min(from_ms) AS fromMs FROM records INDEXED BY readings_by_time
+       WHERE kind = 'readings' AND source = @source AND to_ms >= @atMs AND to_ms <= ${MAX_RECORD_SPAN_MS} +
+         (SELECT min(to_ms) FROM records WHERE kind = 'readings' AND source = @source AND to_ms >= @atMs)`,
+    );
+    for (let atMs = period.fromMs; ; ) {
+      const nextMs = Math.max(
+        atMs,
+        Math.min(...sources.map((source) => earliest.get({ source, atMs })?.fromMs ?? Infinity)),
+      );
+      if (nextMs >= period.toMs) return;
+      const startMs = Math.floor(nextMs / lengthMs) * lengthMs;
+      atMs = Math.min(startMs + lengthMs, period.toMs);
+      yield { fromMs: Math.max(startMs, period.fromMs), toMs: atMs };
+    }
+  }
+
+  /** Readings of several sources in the order of time, a minute's worth at a time. */
+  *inOrder(sources: readonly string[], period: Period): Generator<Reading[]> {
+    for (const slice of this.slices(sources, period, MAX_RECORD_SPAN_MS)) {
+      const readings: Reading[] = [];
+      for (const source of sources) this.read(source, slice, (reading) => readings.push(reading));
+      yield readings.sort((a, b) => a.timeMs - b.timeMs);
+    }
+  }
+}

@@ -1,0 +1,117 @@
+import type { Assessment, SectionWindow, Status } from '../assessment/types.js';
+import { packJson, type StoredRecord, unpackJson } from './record.js';
+import type { Store } from './store.js';
+
+/** The payload of a `verdicts` record: every channel of one section and window. */
+export interface Verdicts {
+  /** 0, and one more each time that late data changes the window. */
+  revision: number;
+  /** Whether a later window had been assessed already. */
+  late: boolean;
+  /** The `rules` record that they were made with. */
+  rulesSeq: number;
+  assessments: Assessment[];
+}
+
+interface WindowRow {
+  revision: number;
+  seq: number;
+  statuses: string;
+}
+
+const LETTERS = { exceeded: 'e', compliant: 'c', inconclusive: 'i', 'not-applicable': 'n' } as const satisfies Record<
+  Status,
+  string
+>;
+
+export function verdictsIn(record: StoredRecord): Verdicts {
+  return unpackJson(record.payload);
+}
+
+/** Verdicts in the store, and the windows that still wait for one. */
+export class VerdictLog {
+  private readonly store: Store;
+
+  constructor(store: Store) {
+    this.store = store;
+  }
+
+  /** Stores the next revision of a window. Null if it would only repeat the last. */
+  append(window: SectionWindow, rulesSeq: number, assessments: Assessment[]): Verdicts | null {
+    const { section, startMs, endMs } = window;
+    const previous = this.at(window);
+    if (JSON.stringify(previous?.assessments) === JSON.stringify(assessments)) return null;
+    const late = (this.store.getState<{ endMs: number }>(`latest/${section}`)?.endMs ?? endMs) > endMs;
+    const verdicts: Verdicts = { revision: previous ? previous.revision + 1 : 0, late, rulesSeq, assessments };
+    const statuses = assessments.map(({ channel, status }) => ` ${channel}${LETTERS[status]}`).join('');
+    this.store.transaction(() => {
+      const payload = packJson(verdicts);
+      const seq = this.store.append({ kind: 'verdicts', source: section, fromMs: startMs, toMs: endMs - 1, payload });
+      this.store
+        .sql('INSERT OR REPLACE INTO windows VALUES (?, ?, ?, ?, ?, ?)')
+        .run(section, startMs, endMs, verdicts.revision, seq, statuses);
+      if (!late) this.store.setState(`latest/${section}`, { endMs, seq });
+    });
+    return verdicts;
+  }
+
+  /** The newest revision of a window. */
+  at(window: SectionWindow): Verdicts | undefined {
+    return this.load(this.row(window)?.seq);
+  }
+
+  statusAt(window: SectionWindow, channel: number): Status | undefined {
+    const statuses = this.row(window)?.statuses;
+    return (Object.keys(LETTERS) as Status[]).find((status) => statuses?.includes(` ${channel}${LETTERS[status]}`));
+  }
+
+  exceededAfter({ section, startMs }: SectionWindow, channel: number): boolean {
+    const later = this.store.sql(
+      'SELECT 1 FROM windows WHERE section = ? AND start_ms > ? AND instr(statuses, ?) LIMIT 1',
+    );
+    return later.get(section, startMs, ` ${channel}${LETTERS.exceeded}`) !== undefined;
+  }
+
+  latest(section: string): Verdicts | undefined {
+    return this.load(this.store.getState<{ seq: number }>(`latest/${section}`)?.seq);
+  }
+
+  /** The last `count` windows that began before `beforeMs`, oldest first. */
+  history(section: string, beforeMs: number, count: number): Verdicts[] {
+    return this.store
+      .sql<WindowRow>('SELECT seq FROM windows WHERE section = ? AND start_ms < ? ORDER BY start_ms DESC LIMIT ?')
+      .all(section, beforeMs, count)
+      .reverse()
+      .flatMap(({ seq }) => this.load(seq) ?? []);
+  }
+
+  markDue({ section, startMs, endMs }: SectionWindow): void {
+    this.store.sql('INSERT OR IGNORE INTO due_windows VALUES (?, ?, ?)').run(endMs, startMs, section);
+  }
+
+  /** The oldest waiting window that had ended by `atMs`. */
+  nextDue(atMs: number): SectionWindow | undefined {
+    return this.store
+      .sql<SectionWindow>(
+        'SELECT section, start_ms AS startMs, end_ms AS endMs FROM due_windows WHERE end_ms <= ? ORDER BY end_ms LIMIT 1',
+      )
+      .get(atMs);
+  }
+
+  clearDue({ section, startMs, endMs }: SectionWindow): void {
+    this.store
+      .sql('DELETE FROM due_windows WHERE end_ms = ? AND start_ms = ? AND section = ?')
+      .run(endMs, startMs, section);
+  }
+
+  private row({ section, startMs, endMs }: SectionWindow): WindowRow | undefined {
+    return this.store
+      .sql<WindowRow>('SELECT revision, seq, statuses FROM windows WHERE section = ? AND start_ms = ? AND end_ms = ?')
+      .get(section, startMs, endMs);
+  }
+
+  private load(seq: number | undefined): Verdicts | undefined {
+    const record = seq === undefined ? undefined : this.store.get(seq);
+    return record && verdictsIn(record);
+  }
+}
