@@ -1,0 +1,28 @@
+import { OfflineAssessment } from '../station/assess.js';
+import { loadStation } from '../station/config/load.js';
+import { type FileFlags, readFiles } from './read-files.js';
+import { print } from './terminal.js';
+import { VerdictTable } from './verdict-table.js';
+
+export async function assess(files: string[], flags: FileFlags & { window?: number }): Promise<void> {
+  const station = loadStation(flags.config);
+  const assessment = new OfflineAssessment(station, flags.window);
+  try {
+    await readFiles(station, files, flags, assessment);
+    if (flags.json) {
+      let separator = '\n';
+      await print('{"assessments":[');
+      for (const verdicts of assessment.finish()) {
+        await print(separator + verdicts.map((verdict) => JSON.stringify(verdict)).join(',\n'));
+        separator = ',\n';
+      }
+      await print('\n]}\n');
+    } else {
+      const table = new VerdictTable();
+      for (const verdicts of assessment.finish()) await print(table.window(verdicts));
+      await print(table.legend());
+    }
+  } finally {
+    assessment.close();
+  }
+}

@@ -1,0 +1,68 @@
+import { neighbourOf } from '../arrangement/arrangement.js';
+import { InputError, printable } from '../errors.js';
+import { loadStation, type Station } from '../station/config/load.js';
+import { brokerSettings } from '../station/config/secrets.js';
+import { type Inspection, inspectStation, type PointInspection } from '../station/inspect.js';
+import { channelRanges, print, printJson, table, tenths } from './terminal.js';
+
+function hearing({ noiseFloorDbuvM, limitDbuvM, gainNeededDb }: PointInspection): string {
+  if (noiseFloorDbuvM === null) return 'unknown';
+  return gainNeededDb
+    ? `no: needs ${tenths(gainNeededDb)} dB more gain`
+    : `yes, ${tenths(limitDbuvM - noiseFloorDbuvM)} dB to spare`;
+}
+
+function describe({ config, rules }: Station, { points, warnings }: Inspection): string {
+  const { name, official } = rules.border.shape;
+  const metres = (value: number | null): string => (value === null ? '-' : `${tenths(value)} m`);
+  const neighbour = neighbourOf(rules.arrangement, rules.party).code;
+  const lines = (texts: string[]): string => texts.map((text) => `${printable(text)}\n`).join('');
+  return [
+    lines([
+      `Station ${config.station.id}: ${rules.party} measuring ${neighbour}'s carriers under ${rules.arrangement.id}`,
+      `Border: ${name}${official ? '' : ' (not an official survey)'}`,
+    ]),
+    table(
+      ['Point', 'Section', 'Depth>', 'Span>', 'Can judge', 'Exceedance only', 'Cannot judge'],
+      points.map((point) => [
+        point.id,
+        point.section,
+        metres(point.depthM),
+        metres(point.spanM),
+        ...[point.judges, point.provesExceedanceOnly, point.cannotJudge].map(channelRanges),
+      ]),
+    ),
+    table(
+      ['Point', 'Noise floor, dBµV/m>', 'Limit>', 'Hears the limit'],
+      points.map((point) => [point.id, tenths(point.noiseFloorDbuvM), tenths(point.limitDbuvM), hearing(point)]),
+    ),
+    lines([
+      ...warnings.map((text) => `warning: ${text}`),
+      `The file is valid${warnings.length > 0 ? ', with warnings' : ''}.`,
+    ]),
+  ].join('\n');
+}
+
+/** Only a warning: secrets are often readable by the service alone. */
+function secretWarnings({ config }: Station): string[] {
+  try {
+    if (config.mqtt) brokerSettings(config.mqtt, config.station.id);
+    return [];
+  } catch (error) {
+    if (error instanceof InputError) return [`\`run\` would not start as this user: ${error.message}`];
+    throw error;
+  }
+}
+
+export async function check({ config, json }: { config: string; json?: boolean }): Promise<void> {
+  let station: Station;
+  try {
+    station = loadStation(config);
+  } catch (error) {
+    if (json && error instanceof InputError) await printJson({ valid: false, errors: error.problems });
+    throw error;
+  }
+  const inspection = inspectStation(station, Date.now());
+  inspection.warnings.push(...secretWarnings(station));
+  await (json ? printJson({ valid: true, ...inspection }) : print(describe(station, inspection)));
+}

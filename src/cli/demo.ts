@@ -1,0 +1,117 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { connectAsync } from 'mqtt';
+import type { AlertPayload, AssessmentPayload } from '../outputs/mqtt/topics.js';
+import { startEmbeddedBroker } from '../simulator/broker.js';
+import { demoScene, demoStationFile, INTRUDER_CHANNEL, TRAPS } from '../simulator/demo-scene.js';
+import { SimulatedReceiver } from '../simulator/receiver.js';
+import { loadArrangement, loadStation } from '../station/config/load.js';
+import { Daemon } from '../station/daemon.js';
+import { createLog } from './log.js';
+import { print, stopRequested, tenths } from './terminal.js';
+import { VerdictTable } from './verdict-table.js';
+
+const SWEEPS_PER_SECOND = 10;
+const QUIET_WINDOWS_BETWEEN_ROUNDS = 8;
+
+/** Switches the intruder on and off, and reports only what an MQTT subscriber sees of it. */
+class Story {
+  readonly firstRound: Promise<void>;
+  private readonly receivers: readonly SimulatedReceiver[];
+  private readonly channelCount: number;
+  private endFirstRound: () => void = () => {};
+  private window: AssessmentPayload[] = [];
+  private quietWindowsLeft = 1;
+  private rounds = 0;
+  private tableShown = false;
+
+  constructor(receivers: readonly SimulatedReceiver[], channelCount: number) {
+    this.receivers = receivers;
+    this.channelCount = channelCount;
+    this.firstRound = new Promise((resolve) => {
+      this.endFirstRound = resolve;
+    });
+  }
+
+  onVerdict(verdict: AssessmentPayload): void {
+    this.window = [...this.window.filter(({ windowStart }) => windowStart === verdict.windowStart), verdict];
+    const watched = this.window.find(({ channel }) => channel === INTRUDER_CHANNEL);
+    if (this.window.length < this.channelCount || !watched) return;
+    if (watched.status === 'exceeded' && !this.tableShown) {
+      const table = new VerdictTable();
+      this.tableShown = true;
+      void print(`\n${table.window(this.window)}${table.legend()}\n`);
+    } else if (this.rounds === 0 && watched.spanM !== null) {
+      this.say(`channel ${watched.channel} is ${watched.status}, median ${tenths(watched.medianDbuvM)} dBµV/m`);
+    }
+    if (watched.status === 'compliant' && --this.quietWindowsLeft === 0) this.setIntruder(true);
+  }
+
+  onAlert(topic: string, { state, severity, channel, assessment }: AlertPayload): void {
+    const level = `${tenths(assessment.medianDbuvM)} dBµV/m against ${assessment.limitDbuvM}`;
+    this.say(`ALERT ${state} on channel ${channel}: ${state === 'raised' ? `${severity}, ` : ''}${level} (${topic})`);
+    if (state === 'raised') {
+      this.setIntruder(false);
+      return;
+    }
+    this.quietWindowsLeft = QUIET_WINDOWS_BETWEEN_ROUNDS;
+    this.rounds++;
+    this.endFirstRound();
+  }
+
+  private setIntruder(on: boolean): void {
+    for (const receiver of this.receivers) receiver.scene = demoScene(on);
+    this.say(`a Russian base station goes ${on ? 'on' : 'off'} the air on Latvia's channel ${INTRUDER_CHANNEL}`);
+  }
+
+  private say(text: string): void {
+    void print(`${new Date().toISOString().slice(11, 19)}  ${text}\n`);
+  }
+}
+
+export async function demo({ seconds }: { seconds?: number }): Promise<void> {
+  const interrupted = stopRequested();
+  const { channels } = loadArrangement();
+  const receivers = [1, 2].map(
+    (seed) => new SimulatedReceiver({ channels, scene: demoScene(false), seed, sweepsPerSecond: SWEEPS_PER_SECOND }),
+  );
+  const ports = await Promise.all(receivers.map((receiver) => receiver.listen()));
+  const broker = await startEmbeddedBroker();
+  const folder = mkdtempSync(join(tmpdir(), 'gsmr-demo-'));
+  process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+  const file = join(folder, 'station.json');
+  writeFileSync(file, JSON.stringify(demoStationFile(ports, broker.url)));
+
+  const story = new Story(receivers, channels.length);
+  const subscriber = await connectAsync(broker.url, { reconnectPeriod: 0 });
+  subscriber.on('message', (topic, payload) => {
+    if (topic.startsWith('gsmr/demo/alert/')) story.onAlert(topic, JSON.parse(payload.toString()));
+    else story.onVerdict(JSON.parse(payload.toString()));
+  });
+  await subscriber.subscribeAsync(['gsmr/demo/alert/#', 'gsmr/demo/assessment/#']);
+  const daemon = new Daemon(loadStation(file), createLog('error'));
+
+  await print(
+    [
+      'A simulated Latvian station near Zilupe: two receivers, windows of 2 s.',
+      `MQTT broker: ${broker.url} (topics gsmr/demo/#)`,
+      '',
+      'On the air throughout, over the limit, and no ground for an alert:',
+      ...TRAPS.map((trap) => `  ${trap}`),
+      '\n',
+    ].join('\n'),
+  );
+  if (seconds !== undefined) {
+    await Promise.race([interrupted, sleep(seconds * 1000, undefined, { ref: false })]);
+  } else if (process.stdout.isTTY) {
+    void story.firstRound.then(() => print('\nThe station goes on running, and the story repeats. Ctrl-C ends it.\n'));
+    await interrupted;
+  } else {
+    await Promise.race([interrupted, story.firstRound]);
+  }
+  await subscriber.endAsync();
+  await daemon.stop();
+  await Promise.all([broker.close(), ...receivers.map((receiver) => receiver.close())]);
+}

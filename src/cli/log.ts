@@ -1,0 +1,13 @@
+import { destination, type Level, type Logger, pino, stdTimeFunctions } from 'pino';
+
+/** What is kept of the log while it cannot be written. */
+const MAX_UNWRITTEN_BYTES = 1 << 20;
+
+/** JSON lines on standard error. */
+export function createLog(level: Level | 'silent'): Logger {
+  const stream = destination({ dest: 2, sync: true, maxLength: MAX_UNWRITTEN_BYTES });
+  // A log on a full disk must not stop the measuring.
+  stream.on('error', () => {});
+  const formatters = { level: (label: string): object => ({ level: label }) };
+  return pino({ level, base: null, timestamp: stdTimeFunctions.isoTime, formatters }, stream);
+}

@@ -1,0 +1,25 @@
+#!/usr/bin/env node
+import { CommanderError } from 'commander';
+import { codeOf, InputError } from '../errors.js';
+import { buildProgram } from './program.js';
+
+const EXIT_BAD_INPUT = 2;
+
+// `gsmr-monitor export | head` is not a failure.
+process.stdout.on('error', (error) => {
+  if (codeOf(error) !== 'EPIPE') process.stderr.write(`error: the output cannot be written: ${error.message}\n`);
+  process.exit(codeOf(error) === 'EPIPE' ? 0 : EXIT_BAD_INPUT);
+});
+
+try {
+  await buildProgram().parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : EXIT_BAD_INPUT;
+  } else if (error instanceof InputError) {
+    process.stderr.write(`${error.message.replace(/^/gm, 'error: ')}\n`);
+    process.exitCode = EXIT_BAD_INPUT;
+  } else {
+    throw error;
+  }
+}

@@ -1,0 +1,166 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { PlannedChannel } from '../arrangement/arrangement.js';
+import { type Calibration, fieldOffsetDb } from '../assessment/calibration.js';
+import type { CellIdentity, LevelUnit, Measurement } from '../assessment/reading.js';
+import { cellKey } from '../assessment/samples.js';
+import { median, toTenth } from '../assessment/statistics.js';
+import { InputError, printable } from '../errors.js';
+import { type ReceiverConfig, receiverSchema } from '../receivers/registry.js';
+import { type ReceiverHealth, Supervisor } from '../receivers/supervisor.js';
+import { loadArrangement, loadStation } from '../station/config/load.js';
+import { createLog } from './log.js';
+import { counted, EXIT_FAILED, print, printJson, stopRequested, table, tenths } from './terminal.js';
+
+const REFRESH_MS = 1000;
+/** The median shown is of the latest levels, so that it follows an antenna as it is turned. */
+const LEVELS_SHOWN = 10;
+
+interface ProbeFlags {
+  port?: string;
+  baudRate?: number;
+  config?: string;
+  point?: string;
+  seconds: number;
+  json?: boolean;
+}
+
+interface Target {
+  receiver: ReceiverConfig;
+  channels: readonly PlannedChannel[];
+  calibration?: Calibration;
+}
+
+interface Heard {
+  samples: number;
+  overloaded: number;
+  unit: LevelUnit;
+  levels: number[];
+  cells: Map<string, CellIdentity>;
+}
+
+interface ChannelRow {
+  channel: number;
+  frequencyMhz: number;
+  samples: number;
+  overloaded: number;
+  level: number | null;
+  unit: LevelUnit;
+  fieldDbuvM: number | null;
+  cells: CellIdentity[];
+}
+
+function targetOf({ port, baudRate, config, point: id }: ProbeFlags): Target {
+  const station = config === undefined ? undefined : loadStation(config);
+  const { channels } = station?.rules.arrangement ?? loadArrangement();
+  const points = station?.config.points ?? [];
+  const point =
+    id === undefined && port === undefined
+      ? points.find(({ receiver }) => receiver)
+      : points.find((candidate) => candidate.id === id);
+  if (id !== undefined && !point) {
+    const remedy = station ? `Use one of ${points.map((known) => known.id).join(', ')}` : 'Add --config';
+    throw new InputError('usage', { cause: `there is no point ${id}`, remedy });
+  }
+  const given = port === undefined ? undefined : receiverSchema.safeParse({ driver: 'pgsmr', port, baudRate });
+  if (given?.error)
+    throw new InputError('usage', { cause: `--port: ${given.error.issues[0]?.message}`, remedy: 'Correct it' });
+  const receiver = given?.data ?? point?.receiver;
+  if (!receiver)
+    throw new InputError('usage', {
+      cause: 'no receiver is named',
+      remedy: 'Give --port, or --config and a --point that has one',
+    });
+  if (point && id === undefined) process.stderr.write(`Probing point ${point.id}; --point chooses another.\n`);
+  return { receiver, channels, calibration: point?.calibration };
+}
+
+function note(heard: Map<number, Heard>, { channel, level, unit, overload, cell }: Measurement): void {
+  const entry: Heard = heard.get(channel) ?? { samples: 0, overloaded: 0, unit, levels: [], cells: new Map() };
+  heard.set(channel, entry);
+  if (cell) {
+    entry.cells.set(cellKey(cell), cell);
+    return;
+  }
+  entry.samples++;
+  if (overload) entry.overloaded++;
+  entry.levels = [...(entry.unit === unit ? entry.levels : []), level].slice(-LEVELS_SHOWN);
+  entry.unit = unit;
+}
+
+function rowsOf({ channels, calibration }: Target, heard: Map<number, Heard>): ChannelRow[] {
+  return channels.flatMap(({ channel, downlinkMhz }) => {
+    const entry = heard.get(channel);
+    if (!entry) return [];
+    const { samples, overloaded, unit } = entry;
+    const level = median(entry.levels);
+    const offsetDb = calibration ? fieldOffsetDb(calibration, unit, downlinkMhz) : null;
+    const fieldDbuvM = level === null || offsetDb === null ? null : toTenth(level + offsetDb);
+    return {
+      channel,
+      frequencyMhz: downlinkMhz,
+      samples,
+      overloaded,
+      level: toTenth(level),
+      unit,
+      fieldDbuvM,
+      cells: [...entry.cells.values()],
+    };
+  });
+}
+
+function describe(health: ReceiverHealth, rows: readonly ChannelRow[]): string {
+  const pairs = (values: object): string =>
+    Object.entries(values)
+      .map(([key, value]) => `${key} ${value}`)
+      .join(', ');
+  const cellText = ({ bsic, mcc, mnc }: CellIdentity): string =>
+    `BSIC ${bsic ?? '?'}${mcc ? ` (${mcc}-${mnc ?? '?'})` : ''}`;
+  const levels = table(
+    ['Channel', 'MHz>', 'Level>', 'Unit', 'dBµV/m>', 'Readings>', 'Overloaded>', 'Cells'],
+    rows.map((row) => [
+      String(row.channel),
+      row.frequencyMhz.toFixed(1),
+      tenths(row.level),
+      row.unit,
+      tenths(row.fieldDbuvM),
+      String(row.samples),
+      String(row.overloaded),
+      row.cells.map(cellText).join(', '),
+    ]),
+  );
+  const identity = printable(`Receiver: ${pairs(health.info ?? { driver: health.driver })}`);
+  return `${identity}\n${rows.length > 0 ? levels : ''}${counted(health.readings, 'reading')}; rejected: ${pairs(health.rejected) || 'nothing'}\n`;
+}
+
+export async function probe(flags: ProbeFlags): Promise<void> {
+  const target = targetOf(flags);
+  const heard = new Map<number, Heard>();
+  const supervisor = new Supervisor(target.receiver, {
+    channels: target.channels,
+    log: createLog('silent'),
+    onMeasurement: (measurement) => note(heard, measurement),
+    onInfo: () => {},
+  });
+  const live = process.stdout.isTTY && !flags.json;
+  let shownLines = 0;
+  const show = (health: ReceiverHealth): Promise<void> => {
+    const text = describe(health, rowsOf(target, heard));
+    const erase = shownLines > 0 ? `\x1b[${shownLines}A\x1b[J` : '';
+    shownLines = text.split('\n').length - 1;
+    return print(erase + text);
+  };
+  supervisor.start();
+  const timer = live ? setInterval(() => void show(supervisor.health()), REFRESH_MS) : undefined;
+  await Promise.race([stopRequested(), sleep(flags.seconds * 1000, undefined, { ref: false })]);
+  clearInterval(timer);
+  const health = supervisor.health();
+  await supervisor.stop();
+
+  await (flags.json ? printJson({ receiver: health, channels: rowsOf(target, heard) }) : show(health));
+  if (health.readings > 0) return;
+  const cause = health.lastError ?? `nothing valid arrived in ${flags.seconds} s`;
+  process.stderr.write(
+    `error: no readings: ${cause}. Check the port, the baud rate, and that no daemon holds the device.\n`,
+  );
+  process.exitCode = EXIT_FAILED;
+}

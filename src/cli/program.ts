@@ -1,0 +1,93 @@
+/** Every command and flag. A command's code is loaded only when it runs, which keeps the daemon small. */
+import { createRequire } from 'node:module';
+import { Command, InvalidArgumentError } from 'commander';
+
+const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
+
+function wholeNumber(min: number, max: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number from ${min} to ${max}.`);
+  };
+}
+
+function withConfig(command: Command): Command {
+  return command.requiredOption('-c, --config <file>', 'the station file, YAML or JSON');
+}
+
+function withFiles(command: Command): Command {
+  return withConfig(command)
+    .argument('<file...>', 'readings as CSV; - for standard input')
+    .option('--timezone <zone>', 'for times with no offset, such as Europe/Riga or +02:00')
+    .option('--encoding <name>', 'such as windows-1257, where the file does not show it')
+    .option('--skip-bad-rows', 'name bad rows and go on without them');
+}
+
+const JSON_FLAG = ['--json', 'print JSON'] as const;
+const YEAR_SECONDS = 366 * 86_400;
+const WEEK_SECONDS = 7 * 86_400;
+
+export function buildProgram(): Command {
+  const program = new Command('gsmr-monitor')
+    .description('Measures GSM-R field strength at a border and says what the measurement proves.')
+    .version(version)
+    .showHelpAfterError('Add --help to see the usage.')
+    .exitOverride();
+
+  program
+    .command('demo')
+    .description('run a whole simulated station, with nothing else installed')
+    .option(
+      '--seconds <n>',
+      'stop after this long (default: Ctrl-C in a terminal, else one round)',
+      wholeNumber(1, YEAR_SECONDS),
+    )
+    .action(async (options) => (await import('./demo.js')).demo(options));
+
+  withConfig(program.command('run'))
+    .description('run the daemon')
+    .action(async (options) => (await import('./run.js')).run(options));
+
+  withConfig(program.command('check'))
+    .description('validate a station file, and show what each point can prove')
+    .option(...JSON_FLAG)
+    .action(async (options) => (await import('./check.js')).check(options));
+
+  withFiles(program.command('assess'))
+    .description('give verdicts on readings in files')
+    .option(
+      '--window <seconds>',
+      'split into windows of this length (default: one window)',
+      wholeNumber(1, YEAR_SECONDS),
+    )
+    .option(...JSON_FLAG)
+    .action(async (files, options) => (await import('./assess.js')).assess(files, options));
+
+  withFiles(program.command('import'))
+    .description('add readings in files to the store; those it holds already are skipped')
+    .option(...JSON_FLAG)
+    .action(async (files, options) => (await import('./import.js')).importFiles(files, options));
+
+  withConfig(program.command('export'))
+    .description('write stored readings as CSV')
+    .option('--from <time>', 'the first instant, such as 2026-05-17T10:00Z')
+    .option('--to <time>', 'the instant after the last')
+    .option('--timezone <zone>', 'for --from and --to with no offset')
+    .option('--point <id...>', 'only these points')
+    .option('--channel <n>', 'only this channel', wholeNumber(0, 65_535))
+    .option('--out <file>', 'a new file (default: standard output)')
+    .action(async (options) => (await import('./export.js')).exportReadings(options));
+
+  program
+    .command('probe')
+    .description('show live levels from one receiver, storing nothing')
+    .option('--port <port>', 'a serial device or tcp://host:port')
+    .option('--baud-rate <n>', 'with --port (default: 115200)', wholeNumber(50, 12_000_000))
+    .option('-c, --config <file>', 'take the receiver and its calibration from a station file')
+    .option('--point <id>', 'with --config: which point')
+    .option('--seconds <n>', 'how long to listen', wholeNumber(1, 86_400), 5)
+    .option(...JSON_FLAG)
+    .action(async (options) => (await import('./probe.js')).probe(options));
+
+  return program;
+}

@@ -1,0 +1,69 @@
+import { once } from 'node:events';
+import { printable } from '../errors.js';
+
+export const EXIT_FAILED = 1;
+
+/** To standard output, at the pace of whoever reads it. */
+export async function print(text: string): Promise<void> {
+  if (!process.stdout.write(text)) await once(process.stdout, 'drain');
+}
+
+export function printJson(value: unknown): Promise<void> {
+  return print(`${JSON.stringify(value, null, 2)}\n`);
+}
+
+export function warn(text: string): void {
+  process.stderr.write(`warning: ${printable(text)}\n`);
+}
+
+/** Columns of text. A heading that ends in `>` aligns its column to the right. */
+export function table(headings: readonly string[], rows: readonly (readonly string[])[]): string {
+  const lines = [headings.map((heading) => heading.replace(/>$/, '')), ...rows].map((row) => row.map(printable));
+  const widths = headings.map((_, column) => Math.max(...lines.map((row) => row[column]?.length ?? 0)));
+  const pad = (cell: string, column: number): string =>
+    headings[column]?.endsWith('>') ? cell.padStart(widths[column] ?? 0) : cell.padEnd(widths[column] ?? 0);
+  return lines.map((row) => `${row.map(pad).join('  ').trimEnd()}\n`).join('');
+}
+
+export function tenths(value: number | null): string {
+  return value === null ? '-' : value.toFixed(1);
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** 955, 956, 957, 960 as "955-957, 960". */
+export function channelRanges(channels: readonly number[]): string {
+  const starts = channels.filter((channel) => !channels.includes(channel - 1));
+  const ranges = starts.map((start) => {
+    let end = start;
+    while (channels.includes(end + 1)) end++;
+    return end === start ? `${start}` : `${start}-${end}`;
+  });
+  return ranges.join(', ') || 'none';
+}
+
+/** Resolves on the first SIGTERM or SIGINT. Later ones are ignored, so that the flush is never cut short. */
+export function stopRequested(): Promise<void> {
+  return new Promise((resolve) => {
+    for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => resolve());
+  });
+}
+
+/** Says on standard error how a job is going, once it has taken long enough to wonder. */
+export class Progress {
+  private readonly intervalMs: number = process.stderr.isTTY ? 1000 : 10_000;
+  private shownAtMs: number = performance.now();
+
+  show(describe: () => string): void {
+    if (performance.now() - this.shownAtMs < this.intervalMs) return;
+    this.shownAtMs = performance.now();
+    const text = printable(describe());
+    process.stderr.write(process.stderr.isTTY ? `${text}\x1b[K\r` : `${text}\n`);
+  }
+
+  clear(): void {
+    if (process.stderr.isTTY) process.stderr.write('\x1b[K');
+  }
+}

@@ -1,0 +1,73 @@
+import { REASONS, type Reason } from '../assessment/reasons.js';
+import type { Assessment } from '../assessment/types.js';
+import { printable } from '../errors.js';
+import { channelRanges, table, tenths } from './terminal.js';
+
+const HEADINGS = ['Channel', 'Verdict', 'Median>', '10 %>', 'Neighbour>', 'Limit>', 'Line>', 'Span>', 'Source', 'Why'];
+
+function bounds({ lowDbuvM, highDbuvM }: Assessment): string {
+  if (lowDbuvM === null) return highDbuvM === null ? '-' : `≤ ${tenths(highDbuvM)}`;
+  if (highDbuvM === null) return `≥ ${tenths(lowDbuvM)}`;
+  return lowDbuvM === highDbuvM ? tenths(lowDbuvM) : `${tenths(lowDbuvM)}..${tenths(highDbuvM)}`;
+}
+
+function row(verdict: Assessment): string[] {
+  return [
+    String(verdict.channel),
+    verdict.status === 'exceeded' ? 'EXCEEDED' : verdict.status,
+    tenths(verdict.medianDbuvM),
+    tenths(verdict.exceeded10PctDbuvM),
+    bounds(verdict),
+    tenths(verdict.limitDbuvM),
+    verdict.limitLineKm === 0 ? 'border' : `${verdict.limitLineKm} km`,
+    verdict.spanM === null ? '-' : `${tenths(verdict.spanM)} m`,
+    verdict.source === 'unidentified' ? '-' : verdict.source,
+    verdict.severity ?? verdict.reasons.join(', '),
+  ];
+}
+
+function hasReadings({ points }: Assessment): boolean {
+  return points.some(({ samples, overloaded, uncalibrated }) => samples + overloaded + uncalibrated > 0);
+}
+
+/** Prints verdicts for a person, and ends with the meaning of each reason that came up. */
+export class VerdictTable {
+  private readonly reasons = new Set<Reason>();
+  private exceeded = false;
+
+  /** The verdicts of one section and window. */
+  window(verdicts: readonly Assessment[]): string {
+    const [first] = verdicts;
+    if (!first) return '';
+    const [from, to] = [first.windowStart, first.windowEnd].map((time) => time.replace('T', ' ').slice(0, 19));
+    const measured = verdicts.filter(hasReadings);
+    for (const verdict of measured) for (const reason of verdict.reasons) this.reasons.add(reason);
+    this.exceeded ||= verdicts.some(({ status }) => status === 'exceeded');
+
+    const silent = verdicts.filter((verdict) => !hasReadings(verdict)).map(({ channel }) => channel);
+    const leftOut = new Set(
+      measured.flatMap(({ points }) =>
+        points.flatMap(({ id, usable, reasons }) =>
+          usable ? [] : reasons.filter((reason) => reason !== 'before-line').map((reason) => `${id} (${reason})`),
+        ),
+      ),
+    );
+    return [
+      `Section ${printable(first.section)}, ${from} to ${to} UTC\n`,
+      measured.length > 0 ? table(HEADINGS, measured.map(row)) : '',
+      silent.length > 0 ? `No readings, so inconclusive: ${channelRanges(silent)}\n` : '',
+      leftOut.size > 0 ? `Points left out on some channels: ${printable([...leftOut].join(', '))}\n` : '',
+      '\n',
+    ].join('');
+  }
+
+  legend(): string {
+    return [
+      'Levels are in dBµV/m. "10 %" is the level exceeded a tenth of the time.',
+      '"Neighbour" is what the readings prove of the neighbour\'s carrier.',
+      ...(this.exceeded ? ['An exceedance supports a complaint, but is not by itself harmful interference.'] : []),
+      ...[...this.reasons].map((reason) => `${reason}: ${REASONS[reason].meaning}\n  ${REASONS[reason].remedy}`),
+      '',
+    ].join('\n');
+  }
+}

@@ -1,0 +1,119 @@
+import type { Logger } from 'pino';
+import { AlertLog, alertIn } from '../../store/alert-log.js';
+import type { Store } from '../../store/store.js';
+import { VerdictLog, verdictsIn } from '../../store/verdict-log.js';
+import { Follower, type OutputHealth } from '../follower.js';
+import { BrokerConnection, type BrokerSettings } from './connection.js';
+import { type Message, Topics } from './topics.js';
+
+/** What Mosquitto allows a client by default. */
+const MAX_IN_FLIGHT = 20;
+
+export interface MqttOutputOptions {
+  stationId: string;
+  sections: readonly string[];
+  broker: BrokerSettings;
+  store: Store;
+  log: Logger;
+}
+
+/** Publishes a station's alerts, verdicts, status and health. */
+export class MqttOutput {
+  readonly connection: BrokerConnection;
+  private readonly options: MqttOutputOptions;
+  private readonly topics: Topics;
+  private readonly follower: Follower;
+  /** The topics sent on this connection, until the rest of the retained state has been sent too. */
+  private refreshed: Set<string> | null = null;
+  private healthInFlight = false;
+
+  constructor(options: MqttOutputOptions) {
+    const { stationId, broker, store, log } = options;
+    const topics = new Topics(stationId);
+    this.options = options;
+    this.topics = topics;
+    this.connection = new BrokerConnection(broker, topics.status('offline'), log);
+    this.follower = new Follower(
+      store,
+      {
+        name: 'mqtt',
+        ready: () => this.connection.connected,
+        idle: () => this.restoreRetained(),
+        lanes: [
+          {
+            name: 'alerts',
+            kind: 'alert',
+            // One at a time: were two in flight, a resend could put "raised" after "cleared".
+            maxRecords: 1,
+            send: (records) => this.publishAll(records.map((record) => topics.alert(alertIn(record)))),
+          },
+          {
+            name: 'verdicts',
+            kind: 'verdicts',
+            maxRecords: 1,
+            send: (records) => this.publishAll(records.flatMap((record) => topics.verdicts(verdictsIn(record)))),
+          },
+        ],
+      },
+      log,
+    );
+    this.connection.onConnect(() => {
+      this.refreshed = new Set();
+      // If this fails the connection is gone, and the next one says it again.
+      this.connection.publish(topics.status('online')).catch(() => {});
+      this.follower.nudge();
+    });
+  }
+
+  start(): void {
+    this.connection.start();
+    this.follower.start();
+  }
+
+  async stop(deadlineMs: number): Promise<void> {
+    await this.follower.stop(deadlineMs);
+    await this.connection.stop();
+  }
+
+  /** Health is the present state, so a report that cannot go now is not kept. */
+  publishHealth(report: object): void {
+    if (this.healthInFlight) return;
+    this.healthInFlight = true;
+    const done = (): void => {
+      this.healthInFlight = false;
+    };
+    this.connection.publish(this.topics.health(report)).then(done, done);
+  }
+
+  health(): OutputHealth & { connected: boolean } {
+    const health = this.follower.health();
+    return {
+      connected: this.connection.connected,
+      ...health,
+      lastError: this.connection.lastError ?? health.lastError,
+    };
+  }
+
+  private async publishAll(messages: readonly Message[]): Promise<void> {
+    const { refreshed } = this;
+    for (let start = 0; start < messages.length; start += MAX_IN_FLIGHT) {
+      const group = messages.slice(start, start + MAX_IN_FLIGHT);
+      await Promise.all(group.map((message) => this.connection.publish(message)));
+      for (const { topic } of group) refreshed?.add(topic);
+    }
+  }
+
+  /** The broker may have lost its retained messages. This waits for the backlog, so that old never follows new. */
+  private async restoreRetained(): Promise<void> {
+    const { refreshed, topics } = this;
+    if (!refreshed) return;
+    const { store, sections } = this.options;
+    const verdicts = new VerdictLog(store);
+    const messages = [
+      ...new AlertLog(store).latest().map((alert) => topics.alert(alert)),
+      ...sections.flatMap((section) => verdicts.latest(section) ?? []).flatMap((latest) => topics.verdicts(latest)),
+    ];
+    await this.publishAll(messages.filter(({ topic }) => !refreshed.has(topic)));
+    if (this.refreshed === refreshed) this.refreshed = null;
+  }
+}

@@ -1,0 +1,49 @@
+import type { Assessment } from '../../assessment/types.js';
+import type { Alert } from '../../store/alert-log.js';
+import type { Verdicts } from '../../store/verdict-log.js';
+
+export const PAYLOAD_VERSION = 1;
+
+export interface Message {
+  topic: string;
+  payload: string;
+}
+
+export type StatusPayload = { version: number; state: 'online' | 'offline' };
+export type AssessmentPayload = { version: number; revision: number } & Assessment;
+export type AlertPayload = { version: number } & Alert;
+
+/** Every topic of one station, with its payload. docs/mqtt.md describes them. */
+export class Topics {
+  readonly prefix: string;
+
+  constructor(stationId: string) {
+    this.prefix = `gsmr/${stationId}`;
+  }
+
+  status(state: StatusPayload['state']): Message {
+    return this.message('status', { state });
+  }
+
+  health(report: object): Message {
+    return this.message('health', report);
+  }
+
+  /** A verdict on an older window has a topic of its own, so that `assessment` always holds the latest. */
+  verdicts({ assessments, revision, late }: Verdicts): Message[] {
+    return assessments.map((assessment) =>
+      this.message(`${late ? 'revision' : 'assessment'}/${assessment.section}/${assessment.channel}`, {
+        revision,
+        ...assessment,
+      }),
+    );
+  }
+
+  alert(alert: Alert): Message {
+    return this.message(`alert/${alert.section}/${alert.channel}`, alert);
+  }
+
+  private message(suffix: string, body: object): Message {
+    return { topic: `${this.prefix}/${suffix}`, payload: JSON.stringify({ version: PAYLOAD_VERSION, ...body }) };
+  }
+}

@@ -1,0 +1,110 @@
+import type { Logger } from 'pino';
+import type { SectionWindow } from '../assessment/types.js';
+import { windowStartMs } from '../assessment/verdict.js';
+import { LIVE, type Period, type ReadingsLog } from '../store/readings-log.js';
+import type { Store } from '../store/store.js';
+import { VerdictLog } from '../store/verdict-log.js';
+import { Alerter } from './alerter.js';
+import type { Station } from './config/load.js';
+import { WindowSamples } from './window-samples.js';
+
+/**
+ * Assesses each window from the stored readings once it has ended. Which windows are due is kept in the store,
+ * so one that was cut by a crash is assessed after the restart.
+ */
+export class Assessor {
+  private readonly station: Station;
+  private readonly readings: ReadingsLog;
+  private readonly store: Store;
+  private readonly verdicts: VerdictLog;
+  private readonly alerter: Alerter;
+  private readonly log: Logger;
+  private readonly lengthMs: number;
+  private rulesSeq: number | undefined;
+  private openedMs: number | undefined;
+
+  constructor(station: Station, readings: ReadingsLog, log: Logger) {
+    const { config } = station;
+    this.station = station;
+    this.readings = readings;
+    this.store = readings.store;
+    this.verdicts = new VerdictLog(this.store);
+    this.alerter = new Alerter(this.store, config.station.id, config.alerts);
+    this.log = log;
+    this.lengthMs = config.assessment.windowSeconds * 1000;
+  }
+
+  /** When the window that holds this instant ends. */
+  endOfWindowMs(atMs: number): number {
+    return windowStartMs(atMs, this.lengthMs) + this.lengthMs;
+  }
+
+  /** Every window in which the daemon runs gets a verdict, so that silence is reported and not passed over. */
+  open(nowMs: number): void {
+    const startMs = windowStartMs(nowMs, this.lengthMs);
+    if (startMs === this.openedMs) return;
+    this.markDue(this.station.sections.keys(), { fromMs: nowMs, toMs: nowMs + 1 });
+    this.openedMs = startMs;
+  }
+
+  /** Call in the transaction that stores readings, with the period that they cover. */
+  markDue(sections: Iterable<string>, { fromMs, toMs }: Period): void {
+    const { lengthMs } = this;
+    this.store.transaction(() => {
+      for (const section of sections) {
+        for (let startMs = windowStartMs(fromMs, lengthMs); startMs < toMs; startMs += lengthMs) {
+          this.verdicts.markDue({ section, startMs, endMs: startMs + lengthMs });
+        }
+      }
+    });
+  }
+
+  /** Assesses the oldest due window that had ended by `atMs`. Returns whether there was one. */
+  assessNext(atMs: number): boolean {
+    const window = this.verdicts.nextDue(atMs);
+    if (window) this.assess(window);
+    return window !== undefined;
+  }
+
+  private assess(window: SectionWindow): void {
+    const { rules, sections } = this.station;
+    const points = sections.get(window.section);
+    if (!points) {
+      // The section has left the station file since the window was opened.
+      this.verdicts.clearDue(window);
+      return;
+    }
+
+    const ids = new Set(points.map(({ id }) => id));
+    const samples = new WindowSamples();
+    this.readings.read(
+      LIVE,
+      { fromMs: window.startMs, toMs: window.endMs },
+      (reading, setup) => samples.add(reading, setup),
+      ids,
+    );
+    const assessments = samples.assess(rules, window, points);
+
+    const rulesSeq = this.rulesSeq ?? this.defineRules();
+    const alerts = this.store.transaction(() => {
+      const previous = this.verdicts.at(window);
+      const current = this.verdicts.append(window, rulesSeq, assessments);
+      this.verdicts.clearDue(window);
+      return current ? this.alerter.update(window, current, previous) : [];
+    });
+    for (const { id, state, severity, section, channel } of alerts) {
+      this.log[state === 'raised' ? 'warn' : 'info']({ id, severity, section, channel }, `alert ${state}`);
+    }
+  }
+
+  private defineRules(): number {
+    const { rules, config, sections } = this.station;
+    this.rulesSeq = this.store.define('rules', config.station.id, {
+      ...rules,
+      border: rules.border.shape,
+      alerts: config.alerts,
+      sections: [...sections].map(([id, points]) => ({ id, points: points.map((point) => point.id) })),
+    });
+    return this.rulesSeq;
+  }
+}

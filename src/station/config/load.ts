@@ -1,0 +1,126 @@
+import { dirname, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { z } from 'zod';
+import { type Arrangement, arrangementSchema, neighbourOf } from '../../arrangement/arrangement.js';
+import type { MeasuringPoint, Rules } from '../../assessment/types.js';
+import { InputError, messageOf } from '../../errors.js';
+import { readTextFile } from '../../files/text.js';
+import type { Border } from '../../geo/border.js';
+import { borderFromGeoJson } from '../../geo/geojson.js';
+import { SourceDocument } from './document.js';
+import { type PointConfig, type StationConfig, stationSchema } from './schema.js';
+
+const BUNDLED_ARRANGEMENT = 'lva-rus-2013';
+const BUNDLED_BORDER = { file: 'lva-rus-border.geojson', parties: ['LVA', 'RUS'] };
+const MAX_BORDER_BYTES = 32 << 20;
+
+/** A station file with all that it refers to. */
+export interface Station {
+  file: string;
+  config: StationConfig;
+  rules: Rules;
+  /** The points of each section, in the order of the file. */
+  sections: ReadonlyMap<string, readonly PointConfig[]>;
+}
+
+/** The keys that name other files, read leniently so that errors in those files are listed with the rest. */
+const referencesSchema = z
+  .object({
+    arrangement: z.string().catch(BUNDLED_ARRANGEMENT),
+    border: z.string().optional().catch(undefined),
+    station: z.object({ party: z.string() }).optional().catch(undefined),
+  })
+  .catch({ arrangement: BUNDLED_ARRANGEMENT });
+
+function bundled(name: string): string {
+  return fileURLToPath(new URL(`../../../config/${name}`, import.meta.url));
+}
+
+/** The bundled arrangement, or the one in a file. */
+export function loadArrangement(file: string = bundled(`${BUNDLED_ARRANGEMENT}.yaml`)): Arrangement {
+  const document = new SourceDocument(file, 'arrangement');
+  const arrangement = document.parse(arrangementSchema);
+  return arrangement && document.problems.length === 0 ? arrangement : document.throwProblems('arrangement');
+}
+
+/** The bundled line, or the one in a file, with `home` on its positive side. */
+export function loadBorder(
+  arrangement: Arrangement,
+  home: string,
+  file: string = bundled(BUNDLED_BORDER.file),
+): Border {
+  const text = readTextFile(file, { maxBytes: MAX_BORDER_BYTES });
+  let json: unknown;
+  try {
+    json = JSON.parse(text);
+  } catch (error) {
+    const position = /position (\d+)/.exec(messageOf(error))?.[1];
+    const line = position === undefined ? undefined : text.slice(0, Number(position)).split('\n').length;
+    throw new InputError('border', {
+      file,
+      line,
+      cause: 'this is not valid JSON',
+      remedy: 'Export the border as GeoJSON',
+    });
+  }
+  return borderFromGeoJson(json, { home, neighbour: neighbourOf(arrangement, home).code }, file);
+}
+
+function collecting<Value>(document: SourceDocument, key: string, load: () => Value): Value | undefined {
+  try {
+    return load();
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    for (const problem of error.problems) {
+      if (problem.line === undefined) document.refuse([key], `${problem.file}: ${problem.cause}`, problem.remedy);
+      else document.problems.push(problem);
+    }
+    return undefined;
+  }
+}
+
+/** Reads and checks a station file. Throws one InputError that lists everything wrong with it. */
+export function loadStation(file: string): Station {
+  const document = new SourceDocument(file, 'config');
+  const folder = dirname(resolve(file));
+  const references = referencesSchema.parse(document.value);
+  const arrangement = collecting(document, 'arrangement', () =>
+    loadArrangement(
+      references.arrangement === BUNDLED_ARRANGEMENT ? undefined : resolve(folder, references.arrangement),
+    ),
+  );
+  const config = document.parse(stationSchema(folder, arrangement));
+
+  const party = arrangement?.parties.find(({ code }) => code === references.station?.party)?.code;
+  let border: Border | undefined;
+  if (arrangement && party) {
+    const borderFile = references.border === undefined ? undefined : resolve(folder, references.border);
+    if (borderFile || arrangement.parties.every(({ code }) => BUNDLED_BORDER.parties.includes(code))) {
+      border = collecting(document, 'border', () => loadBorder(arrangement, party, borderFile));
+    } else {
+      document.refuse(['border'], 'no line is bundled for these parties', 'Name a GeoJSON file');
+    }
+  }
+  if (!config || !arrangement || !border || document.problems.length > 0) return document.throwProblems('config');
+
+  const sections = new Map<string, PointConfig[]>();
+  for (const point of config.points) sections.set(point.section, [...(sections.get(point.section) ?? []), point]);
+  const { homeChannels, coordinated, bsics } = config;
+  const { minSamples, lineToleranceM } = config.assessment;
+  const rules = {
+    arrangement,
+    border,
+    party: config.station.party,
+    homeChannels,
+    coordinated,
+    bsics,
+    minSamples,
+    lineToleranceM,
+  };
+  return { file, config, rules, sections };
+}
+
+/** The part of a point that verdicts depend on, and that is stored with its readings. */
+export function measuringPoint({ id, lat, lon, antennaHeightM, calibration }: MeasuringPoint): MeasuringPoint {
+  return { id, lat, lon, antennaHeightM, calibration };
+}
