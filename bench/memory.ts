@@ -1,0 +1,43 @@
+import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { loadStation } from '../src/station/config/load.js';
+import type { Benchmark, Figure } from './support/figure.js';
+import { storedReadings } from './support/pipeline.js';
+import { CLI, start } from './support/process.js';
+import { withRig } from './support/rig.js';
+import { CHANNELS, writeStationFile } from './support/station.js';
+
+const SECONDS = Number(process.env.BENCH_DAEMON_SECONDS ?? 90);
+/** Short, so that the run covers verdicts and an alert. */
+const WINDOW_SECONDS = 15;
+
+function peakResidentMb(pid: number | undefined): number {
+  return (Number(/VmHWM:\s*(\d+) kB/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1]) * 1024) / 1e6;
+}
+
+export const memory: Benchmark = {
+  name: 'memory',
+  title: `The daemon for ${SECONDS} s, with two serial receivers at a sweep a second and a broker`,
+  run(folder: string): Promise<Figure[]> {
+    return withRig(folder, 1, async ({ ports, brokerUrl, messages }) => {
+      const file = writeStationFile(folder, { ports, brokerUrl, windowSeconds: WINDOW_SECONDS });
+      const daemon = await start(process.execPath, [CLI, 'run', '--config', file]);
+      let peakMb: number;
+      try {
+        await sleep(SECONDS * 1000);
+        assert.equal(daemon.child.exitCode, null, `the daemon ended early: ${daemon.stderr()}`);
+        peakMb = peakResidentMb(daemon.child.pid);
+      } finally {
+        await daemon.stop();
+      }
+      const sent = SECONDS * ports.length * CHANNELS.length;
+      assert.ok(storedReadings(loadStation(file).config.dataDir) >= 0.9 * sent, 'the daemon stored too few readings');
+      assert.ok(
+        messages.some(({ payload }) => payload.state === 'raised'),
+        'no alert reached the broker',
+      );
+      return [{ name: 'peak resident memory', value: peakMb, unit: 'MB', target: { under: 120 } }];
+    });
+  },
+};

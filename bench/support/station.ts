@@ -1,0 +1,28 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { demoScene, demoStationFile } from '../../src/simulator/demo-scene.js';
+import { SimulatedReceiver } from '../../src/simulator/receiver.js';
+import { loadArrangement } from '../../src/station/config/load.js';
+
+export const CHANNELS = loadArrangement().channels;
+export const START_MS: number = Date.UTC(2026, 4, 17);
+
+interface StationOptions {
+  ports?: readonly string[];
+  brokerUrl?: string;
+  windowSeconds?: number;
+}
+
+/** The demo's two points, with the default window unless one is given. Returns the file's path. */
+export function writeStationFile(folder: string, options: StationOptions = {}): string {
+  const { ports = ['unused-a', 'unused-b'].map((name) => join(folder, name)), brokerUrl, windowSeconds } = options;
+  const file = join(folder, 'station.json');
+  const mqtt = brokerUrl && { url: brokerUrl };
+  writeFileSync(file, JSON.stringify({ ...demoStationFile(ports, ''), assessment: { windowSeconds }, mqtt }));
+  return file;
+}
+
+/** It hears noise on every channel and three fading carriers with their cells, one of them an exceedance. */
+export function noisyReceiver(seed: number, sweepsPerSecond = 1): SimulatedReceiver {
+  return new SimulatedReceiver({ channels: CHANNELS, scene: demoScene(true), seed, sweepsPerSecond });
+}
