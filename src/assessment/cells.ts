@@ -10,15 +10,20 @@ function isPartOf(part: CellIdentity, whole: CellIdentity): boolean {
 /**
  * A cell's BSIC is read many times a second and the rest of its identity far less often, so one cell arrives under
  * several identities. Each is completed from `known` when exactly one cell there fits it, and their levels are pooled.
+ * `mayComplete` can forbid a match.
  */
-export function mergeCells(heard: readonly HeardCell[], known: readonly CellIdentity[]): HeardCell[] {
+export function mergeCells(
+  heard: readonly HeardCell[],
+  known: readonly CellIdentity[],
+  mayComplete: (part: CellIdentity, whole: CellIdentity) => boolean = () => true,
+): HeardCell[] {
   const distinct = [...new Map(known.map((identity) => [cellKey(identity), identity])).values()];
   const fullest = distinct.filter((a) => !distinct.some((b) => a !== b && isPartOf(a, b)));
   const merged = new Map<string, HeardCell>();
   for (const cell of heard) {
     const blank = FIELDS.every((field) => cell.identity[field] === null);
     const [only, another] = blank ? [] : fullest.filter((whole) => isPartOf(cell.identity, whole));
-    const identity = only && !another ? only : cell.identity;
+    const identity = only && !another && mayComplete(cell.identity, only) ? only : cell.identity;
     const key = cellKey(identity);
     merged.set(key, { identity, levels: [...(merged.get(key)?.levels ?? []), ...cell.levels] });
   }

@@ -128,7 +128,7 @@ function boundsAt(rules: Rules, seen: Observation, lineKm: number, homeCarrier: 
   if (cellDbuvM !== null) {
     lowDbuvM = cellDbuvM;
     highDbuvM = Math.max(highDbuvM, lowDbuvM);
-    if (reasons.length === 0 && toTenth(highDbuvM) !== toTenth(lowDbuvM)) reasons.push('unattributed-power');
+    if (reasons.length === 0 && !atLeast(lowDbuvM, highDbuvM)) reasons.push('unattributed-power');
   }
   if (placeOnLine(rules, point.depthM, lineKm) === 'beyond') {
     highDbuvM = NO_HIGH;
@@ -157,6 +157,11 @@ function sideOf(rules: Rules, { mcc, bsic }: CellIdentity): AttributedCell['side
   }
   if (bsic !== null && rules.bsics.home.includes(bsic)) return 'home';
   return bsic !== null && rules.bsics.neighbour.includes(bsic) ? 'neighbour' : 'unidentified';
+}
+
+/** Two cells can share a BSIC, so what may be a home cell's power is never put down to a foreign one. */
+function completeCells(rules: Rules, heard: readonly HeardCell[], known: readonly CellIdentity[]): HeardCell[] {
+  return mergeCells(heard, known, (part, whole) => sideOf(rules, part) !== 'home' || sideOf(rules, whole) === 'home');
 }
 
 /** Rule 8. */
@@ -195,11 +200,14 @@ function assessChannel(
   const limitDbuvM = limitDbuvMOf(rules, channel.channel);
   const heard = observations.flatMap((seen) => seen.cells);
   const identities = heard.map(({ identity }) => identity);
-  const cells = mergeCells(heard, identities).map(({ identity }) => ({ ...identity, side: sideOf(rules, identity) }));
+  const cells = completeCells(rules, heard, identities).map(({ identity }) => ({
+    ...identity,
+    side: sideOf(rules, identity),
+  }));
   const homeCarrier = rules.homeChannels.includes(channel.channel) || cells.some(({ side }) => side === 'home');
 
   const points = observations.map((raw) => {
-    const seen = { ...raw, cells: mergeCells(raw.cells, identities) };
+    const seen = { ...raw, cells: completeCells(rules, raw.cells, identities) };
     const beforeLine = placeOnLine(rules, seen.point.depthM, lineKm) === 'before';
     const faults = [...installationFaults(rules, seen.point, window.endMs), ...sampleFaults(rules, seen)];
     const sound = faults.length === 0;
