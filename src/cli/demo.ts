@@ -14,7 +14,9 @@ import { print, stopRequested, tenths } from './terminal.js';
 import { VerdictTable } from './verdict-table.js';
 
 const SWEEPS_PER_SECOND = 10;
-const QUIET_WINDOWS_BETWEEN_ROUNDS = 8;
+/** With nobody at a terminal the demo ends by itself, but leaves time to connect to it. */
+const UNATTENDED_MS = 20_000;
+const QUIET_WINDOWS_BETWEEN_ROUNDS = 10;
 
 /** Switches the intruder on and off, and reports only what an MQTT subscriber sees of it. */
 class Story {
@@ -109,7 +111,7 @@ export async function demo({ seconds }: { seconds?: number }): Promise<void> {
     void story.firstRound.then(() => print('\nThe station goes on running, and the story repeats. Ctrl-C ends it.\n'));
     await interrupted;
   } else {
-    await Promise.race([interrupted, story.firstRound]);
+    await Promise.race([interrupted, Promise.all([story.firstRound, sleep(UNATTENDED_MS, undefined, { ref: false })])]);
   }
   await subscriber.endAsync();
   await daemon.stop();

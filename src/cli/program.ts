@@ -39,8 +39,8 @@ export function buildProgram(): Command {
     .description('run a whole simulated station, with nothing else installed')
     .option(
       '--seconds <n>',
-      'stop after this long (default: Ctrl-C in a terminal, else one round)',
-      wholeNumber(1, YEAR_SECONDS),
+      'stop after this long (default: Ctrl-C in a terminal, else 20 s)',
+      wholeNumber(1, WEEK_SECONDS),
     )
     .action(async (options) => (await import('./demo.js')).demo(options));
 

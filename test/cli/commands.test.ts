@@ -1,0 +1,70 @@
+import { describe, expect, it } from 'vitest';
+import { cli, startCli, until } from '../support/cli.js';
+import { feed } from '../support/feed.js';
+import { subscribe } from '../support/mosquitto.js';
+import { needs } from '../support/needs.js';
+import { pty } from '../support/pty.js';
+import { scratch } from '../support/scratch.js';
+import { pointsOn, stationFile } from '../support/station.js';
+
+describe('usage', () => {
+  it.each(['demo', 'run', 'check', 'assess', 'import', 'export', 'probe'])('%s takes --help', async (command) => {
+    expect(await cli([command, '--help'])).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining(`gsmr-monitor ${command}`),
+    });
+  });
+
+  it.each([
+    [['fly'], 'unknown command'],
+    [['check'], '--config'],
+    [['check', '-c', 'absent.yaml'], 'no such file'],
+    [['assess', '-c', 'x', '--window', '0', 'y'], 'whole number from 1'],
+    [['probe'], 'Give --port'],
+  ])('%j exits with 2 and no stack trace', async (args, cause) => {
+    const { code, stdout, stderr } = await cli(args);
+    expect([code, stdout]).toEqual([2, '']);
+    expect(stderr).toContain(cause);
+    expect(stderr).not.toMatch(/\n +at /);
+  });
+
+  it('refuses to run with no receiver', async () => {
+    expect(await cli(['run', '-c', stationFile().file])).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('no point has a receiver'),
+    });
+  });
+});
+
+describe('demo', () => {
+  it('raises and clears the true exceedance on its broker, and nothing else', async () => {
+    const demo = startCli(['demo']);
+    const [url] = await until(() => /mqtt:\/\/127\.0\.0\.1:\d+/.exec(demo.stdout));
+    const seen = await subscribe(url);
+    expect(await demo.exited).toBe(0);
+    const alerts = seen.messages.filter(({ topic }) => topic.includes('/alert/'));
+    expect(alerts.map(({ body }) => `${body.channel} ${body.state}`)).toEqual(['963 raised', '963 cleared']);
+    expect(demo.stdout).toMatch(/963 +EXCEEDED/);
+    expect(demo.stdout).toMatch(/957 +inconclusive +[23]\d\.\d .*adjacent-carrier/);
+    expect(demo.stdout).toMatch(/958 +inconclusive +[45]\d\.\d .*home-carrier/);
+    expect(demo.stdout).toMatch(/969 +not-applicable +[45]\d\.\d .*before-line/);
+  });
+});
+
+describe('probe', () => {
+  needs('socat');
+
+  it("shows a serial receiver's levels as field strength", async () => {
+    const port = await pty();
+    feed([port], -95);
+    const { file } = stationFile({ points: pointsOn(['other', port.path]) });
+    const { code, stdout } = await cli(['probe', '-c', file, '--point', 'south', '--seconds', '3']);
+    expect(code).toBe(0);
+    expect(stdout).toMatch(/960 +922\.2 +-95\.0 +dBm +30\.0/);
+  });
+
+  it('fails with the cause when nothing comes', async () => {
+    const result = await cli(['probe', '--port', scratch().path('absent'), '--seconds', '2']);
+    expect(result).toMatchObject({ code: 1, stderr: expect.stringMatching(/no readings: .*absent/) });
+  });
+});
