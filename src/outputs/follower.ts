@@ -1,5 +1,7 @@
+import { setImmediate } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { messageOf, printable } from '../errors.js';
+import type { OutputHealth } from '../health/report.js';
 import { QuietLog } from '../quiet-log.js';
 import type { RecordKind, StoredRecord } from '../store/record.js';
 import type { Store } from '../store/store.js';
@@ -8,6 +10,7 @@ const FIRST_BACKOFF_MS = 250;
 const MAX_BACKOFF_MS = 5000;
 /** Another process, such as an import, commits without telling this one. */
 const POLL_MS = 1000;
+const MAX_CAUSE_LENGTH = 300;
 
 /** One stream of records to one output, with a cursor of its own. */
 export interface Lane {
@@ -15,7 +18,13 @@ export interface Lane {
   /** All kinds if absent. */
   kind?: RecordKind;
   maxRecords: number;
-  /** Resolves when the server has acknowledged them all. */
+  /** A batch ends with the record that takes its payloads past this. */
+  maxBytes?: number;
+  /** Once it has caught up, it sends only so often, which spares a poor uplink. */
+  bulk?: { intervalMs: number };
+  /** Whether order does not matter, so that refused records may be offered again at the next start. */
+  retryRefused?: boolean;
+  /** Resolves when the server has acknowledged them all. Throws RefusedError if it never will. */
   send(records: StoredRecord[]): Promise<void>;
 }
 
@@ -25,15 +34,12 @@ export interface Output {
   lanes: readonly Lane[];
   /** Whether sending is worth a try. */
   ready(): boolean;
-  /** Called whenever every lane is empty. */
-  idle?(): Promise<void>;
+  /** Called whenever every lane but the bulk ones is empty. */
+  caughtUp?(): Promise<void>;
 }
 
-export interface OutputHealth {
-  /** Records that the server has not acknowledged. */
-  backlog: number;
-  lastError: string | null;
-}
+/** The server will never take this, so sending it again is of no use. */
+export class RefusedError extends Error {}
 
 export function cursorKey(output: string, lane: string): string {
   return `cursor/${output}/${lane}`;
@@ -41,10 +47,14 @@ export function cursorKey(output: string, lane: string): string {
 
 /** Delivers the store to one output: at least once, in order within each lane, a bounded batch at a time. */
 export class Follower {
+  /** Why a record was last set aside, since the start. */
+  lastRefusal: string | null = null;
   private readonly store: Store;
   private readonly output: Output;
   private readonly log: QuietLog;
   private readonly cursors = new Map<Lane, number>();
+  private readonly restUntilMs = new Map<Lane, number>();
+  private readonly retry: { afterSeq: number; untilSeq: number };
   private lastError: string | null = null;
   private finishing = false;
   private stopped = false;
@@ -56,6 +66,8 @@ export class Follower {
     this.store = store;
     this.output = output;
     this.log = new QuietLog(log);
+    const refused = store.sql<{ seq: number | null }>('SELECT max(seq) AS seq FROM set_aside WHERE output = ?');
+    this.retry = { afterSeq: 0, untilSeq: refused.get(output.name)?.seq ?? 0 };
     for (const lane of output.lanes) this.cursors.set(lane, store.getState(cursorKey(output.name, lane.name)) ?? 0);
   }
 
@@ -82,7 +94,17 @@ export class Follower {
   health(): OutputHealth {
     let backlog = 0;
     for (const [{ kind }, cursor] of this.cursors) backlog += this.store.countAfter(cursor, kind);
-    return { backlog, lastError: this.lastError };
+    const refused = this.store.sql<{ count: number }>('SELECT count(*) AS count FROM set_aside WHERE output = ?');
+    const { lastError } = this;
+    const setAside = refused.get(this.output.name)?.count ?? 0;
+    return { connected: this.output.ready() && lastError === null, backlog, setAside, lastError };
+  }
+
+  /** No record up to this one is still to be delivered. */
+  deliveredSeq(): number {
+    const { store } = this;
+    const next = [...this.cursors].map(([{ kind }, cursor]) => store.after(cursor, 1, kind)[0]?.seq ?? Infinity);
+    return Math.min(store.head().seq, ...next.map((seq) => seq - 1));
   }
 
   private async run(): Promise<void> {
@@ -91,6 +113,8 @@ export class Follower {
       try {
         if (this.output.ready() && (await this.sendNext())) {
           backoffMs = FIRST_BACKOFF_MS;
+          // A batch with nothing to send involves no I/O, and a long run of them would starve the receivers.
+          await setImmediate();
           continue;
         }
         if (this.finishing) return;
@@ -106,17 +130,71 @@ export class Follower {
   }
 
   private async sendNext(): Promise<boolean> {
-    for (const [lane, cursor] of this.cursors) {
-      const records = this.store.after(cursor, lane.maxRecords, lane.kind);
-      const last = records.at(-1);
-      if (!last) continue;
-      await lane.send(records);
-      this.lastError = null;
-      this.advance(lane, last.seq);
-      return true;
+    for (const lane of this.output.lanes) {
+      if (lane.bulk) await this.output.caughtUp?.();
+      if (await this.serve(lane)) return true;
     }
-    await this.output.idle?.();
-    return false;
+    await this.output.caughtUp?.();
+    return this.retrySetAside();
+  }
+
+  /** Returns whether there was anything to send. */
+  private async serve(lane: Lane): Promise<boolean> {
+    if (!this.finishing && performance.now() < (this.restUntilMs.get(lane) ?? 0)) return false;
+    const cursor = this.cursors.get(lane) ?? 0;
+    const batch = this.store.batchAfter(cursor, lane);
+    const last = batch.records.at(-1);
+    if (!last) return false;
+    await this.deliver(lane, batch.records);
+    this.lastError = null;
+    this.advance(lane, last.seq);
+    if (lane.bulk && !batch.more) this.restUntilMs.set(lane, performance.now() + lane.bulk.intervalMs);
+    return true;
+  }
+
+  /** Halves a refused batch until only the records at fault are left, and sets those aside. */
+  private async deliver(lane: Lane, records: StoredRecord[]): Promise<void> {
+    try {
+      await lane.send(records);
+    } catch (error) {
+      if (!(error instanceof RefusedError)) throw error;
+      if (records.length > 1) {
+        const half = Math.ceil(records.length / 2);
+        await this.deliver(lane, records.slice(0, half));
+        await this.deliver(lane, records.slice(half));
+        return;
+      }
+      const cause = printable(error.message).slice(0, MAX_CAUSE_LENGTH);
+      this.store.sql('INSERT OR REPLACE INTO set_aside VALUES (?, ?, ?)').run(this.output.name, records[0]?.seq, cause);
+      this.lastRefusal = cause;
+      this.log.write(
+        'error',
+        'refused',
+        `${this.output.name} refused a record for good, and it is set aside: ${cause}`,
+      );
+    }
+  }
+
+  /** Offers the records that were set aside once more, since the cause may have been mended. One at a time. */
+  private async retrySetAside(): Promise<boolean> {
+    const { name, lanes } = this.output;
+    const row = this.store
+      .sql<{ seq: number }>('SELECT seq FROM set_aside WHERE output = ? AND seq > ? AND seq <= ? ORDER BY seq LIMIT 1')
+      .get(name, this.retry.afterSeq, this.retry.untilSeq);
+    if (!row) return false;
+    const record = this.store.get(row.seq);
+    const lane = lanes.find(({ kind, retryRefused }) => retryRefused && kind === record?.kind);
+    try {
+      if (record && lane) {
+        await lane.send([record]);
+        this.store.sql('DELETE FROM set_aside WHERE output = ? AND seq = ?').run(name, row.seq);
+      }
+    } catch (error) {
+      if (!(error instanceof RefusedError)) throw error;
+      this.lastRefusal = printable(error.message).slice(0, MAX_CAUSE_LENGTH);
+    }
+    this.retry.afterSeq = row.seq;
+    return true;
   }
 
   private advance(lane: Lane, seq: number): void {

@@ -19,7 +19,26 @@ export interface ExceedanceAlert extends AlertBase {
   assessment: Assessment;
 }
 
-export type Alert = ExceedanceAlert;
+export type HealthAlertKind =
+  | 'receiver-silent'
+  | 'stuck-value'
+  | 'overload'
+  | 'calibration-expiry'
+  | 'low-disk'
+  | 'store-unwritable'
+  | 'clock-step'
+  | 'clock-untrusted'
+  | 'delivery-refused'
+  | 'batch-refused'
+  | 'remote-setup';
+
+export interface HealthAlert extends AlertBase {
+  kind: HealthAlertKind;
+  subject: string;
+  message: string;
+}
+
+export type Alert = ExceedanceAlert | HealthAlert;
 
 export function alertIn(record: StoredRecord): Alert {
   return unpackJson(record.payload);
@@ -34,7 +53,7 @@ export class AlertLog {
   }
 
   append(alert: Alert): void {
-    const key = `${alert.section}/${alert.channel}`;
+    const key = alert.kind === 'exceedance' ? `${alert.section}/${alert.channel}` : alert.subject;
     this.store.transaction(() => {
       this.store.appendJson('alert', alert.kind, Date.parse(alert.time), alert);
       this.store.setState(`alert/${alert.kind}/${key}`, alert);

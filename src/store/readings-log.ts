@@ -1,7 +1,7 @@
 import type { Measurement, Reading, ReceiverInfo } from '../assessment/reading.js';
 import type { MeasuringPoint } from '../assessment/types.js';
 import { packRuns, type Run, RunWriter, readRun, unpackRuns } from './readings-codec.js';
-import { type StoredRecord, unpackJson } from './record.js';
+import { packJson, type StoredRecord, unpackJson } from './record.js';
 import { RECORD_COLUMNS, type Store } from './store.js';
 
 /** Part of the format. Because no record covers more, one index on the end time finds every record of a period. */
@@ -12,6 +12,12 @@ export const ALL_TIME: Period = { fromMs: -8e15, toMs: 8e15 };
 
 export const LIVE = 'live';
 export const IMPORTED = 'import';
+/** Taken while the clock could not be trusted. They are kept, but their times mean nothing. */
+export const UNDATED = 'undated';
+
+export function remoteSource(stationId: string): string {
+  return `remote:${stationId}`;
+}
 
 /** `toMs` is exclusive. */
 export interface Period {
@@ -96,6 +102,18 @@ export class ReadingsLog {
     if (!store.db.inTransaction) for (const [setup, seq] of defined) this.setupSeqs.set(setup, seq);
   }
 
+  /** Declares the times false of all readings that this source has stored in a period so far. They stay in the chain. */
+  withdraw(source: string, { fromMs, toMs }: Period): void {
+    this.store.append({ kind: 'withdrawal', source, fromMs, toMs: toMs - 1, payload: packJson({}) });
+  }
+
+  /** A test for records of readings, as of now. */
+  withdrawals(): (record: StoredRecord) => boolean {
+    const all = this.store.after(0, -1, 'withdrawal');
+    return ({ seq, source, fromMs, toMs }) =>
+      all.some((later) => later.seq > seq && later.source === source && later.fromMs <= toMs && later.toMs >= fromMs);
+  }
+
   setupOf({ pointSeq }: Run): PointSetup {
     let setup = this.setups.get(pointSeq);
     if (!setup) {
@@ -115,27 +133,28 @@ export class ReadingsLog {
     }
   }
 
-  /** Every source that has readings. */
+  /** Every source that has dated readings. */
   sources(): string[] {
     const next = this.store.sql<{ source: string | null }>(
       "SELECT min(source) AS source FROM records WHERE kind = 'readings' AND source > ?",
     );
     const sources: string[] = [];
     for (let source = next.get('')?.source; source; source = next.get(source)?.source) sources.push(source);
-    return sources;
+    return sources.filter((source) => source !== UNDATED);
   }
 
-  /** The records that touch a period, by their end. Read in pages, so the caller may write or wait between them. */
+  /** The records that touch a period and stand, by their end. Read in pages, so the caller may write between them. */
   *records(source: string, { fromMs, toMs }: Period): Generator<StoredRecord> {
     const page = this.store.sql<StoredRecord>(
       `SELECT ${RECORD_COLUMNS} FROM records INDEXED BY readings_by_time
        WHERE kind = 'readings' AND source = ? AND to_ms >= ? AND to_ms < ? AND (to_ms > ? OR seq > ?) AND from_ms < ?
        ORDER BY to_ms, seq LIMIT ${PAGE_RECORDS}`,
     );
+    const isWithdrawn = this.withdrawals();
     let last = { toMs: fromMs, seq: 0 };
     for (;;) {
       const records = page.all(source, last.toMs, toMs + MAX_RECORD_SPAN_MS, last.toMs, last.seq, toMs);
-      yield* records;
+      yield* records.filter((record) => !isWithdrawn(record));
       const end = records[PAGE_RECORDS - 1];
       if (!end) return;
       last = end;

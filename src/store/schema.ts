@@ -35,6 +35,13 @@ const MIGRATIONS: readonly string[] = [
      section TEXT NOT NULL,
      PRIMARY KEY (end_ms, start_ms, section)
    ) STRICT, WITHOUT ROWID;
+   CREATE TABLE gaps (to_seq INTEGER PRIMARY KEY, from_seq INTEGER NOT NULL, hash BLOB NOT NULL) STRICT;
+   CREATE TABLE set_aside (
+     output TEXT NOT NULL,
+     seq INTEGER NOT NULL,
+     cause TEXT NOT NULL,
+     PRIMARY KEY (output, seq)
+   ) STRICT, WITHOUT ROWID;
    CREATE TABLE state (key TEXT PRIMARY KEY, value TEXT NOT NULL) STRICT, WITHOUT ROWID;`,
 ];
 

@@ -20,6 +20,12 @@ export const RECORD_COLUMNS = 'seq, kind, source, from_ms AS fromMs, to_ms AS to
 const CACHE_KIB = 4096;
 const WAL_LIMIT_BYTES = 8 << 20;
 
+export interface BatchLimits {
+  kind?: RecordKind;
+  maxRecords: number;
+  maxBytes?: number;
+}
+
 /** Words a failure of the database for the user. Anything else passes through. */
 export function storeError(file: string, error: unknown): unknown {
   const code = codeOf(error);
@@ -128,13 +134,35 @@ export class Store {
     return this.sql<StoredRecord>(`SELECT ${RECORD_COLUMNS} FROM records WHERE seq = ?`).get(seq);
   }
 
-  /** The next records in the order of the chain, of one kind or of all. */
-  after(seq: number, limit: number, kind?: RecordKind): StoredRecord[] {
-    const select = (filter: string): Statement<unknown[], StoredRecord> =>
-      this.sql(`SELECT ${RECORD_COLUMNS} FROM records WHERE ${filter} seq > ? ORDER BY seq LIMIT ?`);
-    if (kind === undefined) return select('').all(seq, limit);
-    // The first term lets SQLite use the partial index.
-    return select(kind === 'readings' ? '+kind = ? AND' : "kind <> 'readings' AND kind = ? AND").all(kind, seq, limit);
+  /** The hash that the record after `seq` is linked to. Retention keeps it for the last record of what it removes. */
+  hashAt(seq: number): Buffer | undefined {
+    if (seq === CHAIN_START.seq) return CHAIN_START.hash;
+    return this.sql<{ hash: Buffer }>(
+      'SELECT hash FROM records WHERE seq = @seq UNION ALL SELECT hash FROM gaps WHERE to_seq = @seq',
+    ).get({ seq })?.hash;
+  }
+
+  /** The next records in the order of the chain, of one kind or of all. A limit of -1 is none. */
+  after(seq: number, maxRecords: number, kind?: RecordKind): StoredRecord[] {
+    return this.batchAfter(seq, { kind, maxRecords }).records;
+  }
+
+  /** As `after`, and it ends early with the record that takes the payloads past `maxBytes`. */
+  batchAfter(seq: number, limits: BatchLimits): { records: StoredRecord[]; more: boolean } {
+    const { kind, maxRecords, maxBytes = Number.POSITIVE_INFINITY } = limits;
+    // `kind <> 'readings'` lets SQLite use the partial index, and `+kind` keeps it off the other one.
+    const filter = kind === 'readings' ? '+kind = @kind AND' : kind ? "kind <> 'readings' AND kind = @kind AND" : '';
+    const next = this.sql<StoredRecord>(
+      `SELECT ${RECORD_COLUMNS} FROM records WHERE ${filter} seq > @seq ORDER BY seq`,
+    );
+    const records: StoredRecord[] = [];
+    let bytes = 0;
+    for (const record of next.iterate({ kind, seq })) {
+      if (records.length === maxRecords || bytes >= maxBytes) return { records, more: true };
+      records.push(record);
+      bytes += record.payload.length;
+    }
+    return { records, more: false };
   }
 
   /** How many records `after` would give with no limit. It reads only an index, however long the backlog. */

@@ -3,6 +3,7 @@ import { connect, type MqttClient } from 'mqtt';
 import type { Logger } from 'pino';
 import { codeOf, messageOf, printable } from '../../errors.js';
 import { QuietLog } from '../../quiet-log.js';
+import { RefusedError } from '../follower.js';
 import type { Message } from './topics.js';
 
 const FIRST_BACKOFF_MS = 250;
@@ -13,6 +14,10 @@ const ACK_DEADLINE_MS = 60_000;
 const GOODBYE_DEADLINE_MS = 1000;
 /** "Unacceptable protocol version", as MQTT 3.1.1 and MQTT 5 number it. */
 const WRONG_PROTOCOL = ['1', '132'];
+/** "Topic name invalid" and "payload format invalid". A lack of rights or quota can be mended, so it is retried. */
+const REFUSED_FOR_GOOD = ['144', '153'];
+/** The fixed header, the lengths and the packet id. */
+const PUBLISH_OVERHEAD_BYTES = 10;
 
 export interface BrokerSettings {
   /** Holds no credentials. */
@@ -38,7 +43,10 @@ export class BrokerConnection {
   private readonly connectListeners: (() => void)[] = [];
   private readonly stopping = new AbortController();
   private readonly waiting = new Set<(error: Error) => void>();
+  private readonly subscriptions = new Map<string, (payload: Buffer) => void>();
   private client: MqttClient | null = null;
+  /** The largest packet that the broker takes, if it says. */
+  maxPacketBytes: number = Number.POSITIVE_INFINITY;
   private ackTimer: NodeJS.Timeout | undefined;
   /** Version 5 comes first because only there does a broker say that it has discarded a message. */
   private protocolVersion: 4 | 5 = 5;
@@ -58,6 +66,11 @@ export class BrokerConnection {
     this.connectListeners.push(listener);
   }
 
+  /** Listens to one topic, with no wildcard, on every connection. Call it before `start`. */
+  subscribe(topic: string, listener: (payload: Buffer) => void): void {
+    this.subscriptions.set(topic, listener);
+  }
+
   start(): void {
     this.running = this.keepConnected();
   }
@@ -67,6 +80,9 @@ export class BrokerConnection {
     const { client } = this;
     return new Promise((resolve, reject) => {
       if (!client?.connected) return reject(new Error('not connected to the broker'));
+      if (Buffer.byteLength(topic) + Buffer.byteLength(payload) + PUBLISH_OVERHEAD_BYTES > this.maxPacketBytes) {
+        return reject(new RefusedError(`the broker takes no packet over ${this.maxPacketBytes} bytes`));
+      }
       this.waiting.add(reject);
       this.ackTimer ??= setTimeout(
         () => client.stream.destroy(new Error('the broker stopped acknowledging')),
@@ -76,8 +92,8 @@ export class BrokerConnection {
         if (!this.waiting.delete(reject)) return;
         if (this.waiting.size > 0) this.ackTimer?.refresh();
         else this.clearAckTimer();
-        if (error) reject(error);
-        else resolve();
+        if (!error) resolve();
+        else reject(REFUSED_FOR_GOOD.includes(codeOf(error) ?? '') ? new RefusedError(error.message) : error);
       });
     });
   }
@@ -136,8 +152,16 @@ export class BrokerConnection {
     };
     client.on('error', fail);
     client.stream.on('error', fail);
-    client.on('connect', () => {
+    client.on('message', (topic, payload) => this.subscriptions.get(topic)?.(payload));
+    client.on('connect', ({ properties }) => {
       this.lastError = null;
+      this.maxPacketBytes = properties?.maximumPacketSize ?? Number.POSITIVE_INFINITY;
+      // QoS 0: whoever listens here asks again for what it misses.
+      for (const topic of this.subscriptions.keys()) {
+        client.subscribe(topic, { qos: 0 }, (error) => {
+          if (error) this.log.write('warn', 'subscribe', `cannot subscribe to ${topic}: ${error.message}`);
+        });
+      }
       this.log.write('info', 'online', `connected to ${url}`);
       for (const listener of this.connectListeners) listener();
     });

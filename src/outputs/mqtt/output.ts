@@ -1,8 +1,9 @@
 import type { Logger } from 'pino';
-import { AlertLog, alertIn } from '../../store/alert-log.js';
+import type { HealthReport, OutputHealth } from '../../health/report.js';
+import { type Alert, AlertLog, alertIn } from '../../store/alert-log.js';
 import type { Store } from '../../store/store.js';
 import { VerdictLog, verdictsIn } from '../../store/verdict-log.js';
-import { Follower, type OutputHealth } from '../follower.js';
+import { Follower, type Lane, RefusedError } from '../follower.js';
 import { BrokerConnection, type BrokerSettings } from './connection.js';
 import { type Message, Topics } from './topics.js';
 
@@ -15,14 +16,16 @@ export interface MqttOutputOptions {
   broker: BrokerSettings;
   store: Store;
   log: Logger;
+  /** Further lanes on the same connection, served after alerts and verdicts. */
+  bulkLanes?(connection: BrokerConnection): Lane[];
 }
 
 /** Publishes a station's alerts, verdicts, status and health. */
 export class MqttOutput {
   readonly connection: BrokerConnection;
+  readonly follower: Follower;
   private readonly options: MqttOutputOptions;
   private readonly topics: Topics;
-  private readonly follower: Follower;
   /** The topics sent on this connection, until the rest of the retained state has been sent too. */
   private refreshed: Set<string> | null = null;
   private healthInFlight = false;
@@ -38,7 +41,7 @@ export class MqttOutput {
       {
         name: 'mqtt',
         ready: () => this.connection.connected,
-        idle: () => this.restoreRetained(),
+        caughtUp: () => this.restoreRetained(),
         lanes: [
           {
             name: 'alerts',
@@ -53,6 +56,7 @@ export class MqttOutput {
             maxRecords: 1,
             send: (records) => this.publishAll(records.flatMap((record) => topics.verdicts(verdictsIn(record)))),
           },
+          ...(options.bulkLanes?.(this.connection) ?? []),
         ],
       },
       log,
@@ -76,7 +80,7 @@ export class MqttOutput {
   }
 
   /** Health is the present state, so a report that cannot go now is not kept. */
-  publishHealth(report: object): void {
+  publishHealth(report: HealthReport): void {
     if (this.healthInFlight) return;
     this.healthInFlight = true;
     const done = (): void => {
@@ -85,11 +89,16 @@ export class MqttOutput {
     this.connection.publish(this.topics.health(report)).then(done, done);
   }
 
-  health(): OutputHealth & { connected: boolean } {
+  /** For an alert that says that the store cannot be written. It is sent again once it has been stored. */
+  publishUnstored(alert: Alert): Promise<void> {
+    return this.connection.publish(this.topics.alert(alert));
+  }
+
+  health(): OutputHealth {
     const health = this.follower.health();
     return {
-      connected: this.connection.connected,
       ...health,
+      connected: this.connection.connected,
       lastError: this.connection.lastError ?? health.lastError,
     };
   }
@@ -113,7 +122,10 @@ export class MqttOutput {
       ...new AlertLog(store).latest().map((alert) => topics.alert(alert)),
       ...sections.flatMap((section) => verdicts.latest(section) ?? []).flatMap((latest) => topics.verdicts(latest)),
     ];
-    await this.publishAll(messages.filter(({ topic }) => !refreshed.has(topic)));
+    await this.publishAll(messages.filter(({ topic }) => !refreshed.has(topic))).catch((error: unknown) => {
+      // It was set aside and reported when it was first sent.
+      if (!(error instanceof RefusedError)) throw error;
+    });
     if (this.refreshed === refreshed) this.refreshed = null;
   }
 }

@@ -1,5 +1,6 @@
 import type { Assessment } from '../../assessment/types.js';
-import type { Alert } from '../../store/alert-log.js';
+import type { HealthReport } from '../../health/report.js';
+import type { Alert, ExceedanceAlert, HealthAlert } from '../../store/alert-log.js';
 import type { Verdicts } from '../../store/verdict-log.js';
 
 export const PAYLOAD_VERSION = 1;
@@ -11,7 +12,9 @@ export interface Message {
 
 export type StatusPayload = { version: number; state: 'online' | 'offline' };
 export type AssessmentPayload = { version: number; revision: number } & Assessment;
-export type AlertPayload = { version: number } & Alert;
+export type AlertPayload = { version: number } & ExceedanceAlert;
+export type HealthAlertPayload = { version: number } & HealthAlert;
+export type HealthPayload = { version: number } & HealthReport;
 
 /** Every topic of one station, with its payload. docs/mqtt.md describes them. */
 export class Topics {
@@ -25,7 +28,7 @@ export class Topics {
     return this.message('status', { state });
   }
 
-  health(report: object): Message {
+  health(report: HealthReport): Message {
     return this.message('health', report);
   }
 
@@ -40,7 +43,9 @@ export class Topics {
   }
 
   alert(alert: Alert): Message {
-    return this.message(`alert/${alert.section}/${alert.channel}`, alert);
+    if (alert.kind === 'exceedance') return this.message(`alert/${alert.section}/${alert.channel}`, alert);
+    // A point's id may hold characters that mean something in a topic.
+    return this.message(`health-alert/${alert.kind}/${alert.subject.replace(/[%/+#]/g, encodeURIComponent)}`, alert);
   }
 
   private message(suffix: string, body: object): Message {

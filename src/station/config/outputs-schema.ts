@@ -26,6 +26,8 @@ export interface MqttConfig {
   certFile?: string;
   keyFile?: string;
   keepaliveSeconds: number;
+  shareReadings: boolean;
+  shareIntervalSeconds: number;
 }
 
 export function mqttSchema(path: PathSchema): z.ZodType<MqttConfig> {
@@ -40,6 +42,8 @@ export function mqttSchema(path: PathSchema): z.ZodType<MqttConfig> {
       certFile: path.optional(),
       keyFile: path.optional(),
       keepaliveSeconds: z.int().min(1).max(3600).default(30),
+      shareReadings: z.boolean().default(false),
+      shareIntervalSeconds: z.number().min(0).max(3600).default(2),
     })
     .refine(({ certFile, keyFile }) => (certFile === undefined) === (keyFile === undefined), {
       message: 'a client certificate needs both certFile and keyFile',
@@ -51,3 +55,41 @@ export function mqttSchema(path: PathSchema): z.ZodType<MqttConfig> {
       params: { remedy: 'Use mqtts:// or wss://' },
     });
 }
+
+export interface InfluxConfig {
+  url: string;
+  database: string;
+  retentionPolicy?: string;
+  username?: string;
+  passwordFile?: string;
+  passwordEnv?: string;
+  tokenFile?: string;
+  tokenEnv?: string;
+  caFile?: string;
+  readings: boolean;
+  intervalSeconds: number;
+}
+
+export function influxSchema(path: PathSchema): z.ZodType<InfluxConfig> {
+  const text = z.string().regex(/^\P{C}+$/u, 'expected one line of text');
+  return z.strictObject({
+    url: url(['http', 'https'], 'http://127.0.0.1:8086'),
+    database: text,
+    retentionPolicy: text.optional(),
+    username: text.optional(),
+    passwordFile: path.optional(),
+    passwordEnv: text.optional(),
+    tokenFile: path.optional(),
+    tokenEnv: text.optional(),
+    caFile: path.optional(),
+    readings: z.boolean().default(true),
+    intervalSeconds: z.number().min(0).max(3600).default(2),
+  });
+}
+
+export const httpSchema = z.strictObject({
+  port: z.int().min(0).max(65_535),
+  host: z.string().min(1).default('127.0.0.1'),
+});
+
+export type HttpConfig = z.output<typeof httpSchema>;
