@@ -16,6 +16,14 @@ function peakResidentMb(pid: number | undefined): number {
   return (Number(/VmHWM:\s*(\d+) kB/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1]) * 1024) / 1e6;
 }
 
+/** User and system time so far. The kernel reports them as fields 14 and 15, in hundredths of a second. */
+function cpuSeconds(pid: number | undefined): number {
+  const fields = readFileSync(`/proc/${pid}/stat`, 'utf8')
+    .replace(/^.*\) /s, '')
+    .split(' ');
+  return (Number(fields[11]) + Number(fields[12])) / 100;
+}
+
 export const memory: Benchmark = {
   name: 'memory',
   title: `The daemon for ${SECONDS} s, with two serial receivers at a sweep a second and a broker`,
@@ -24,9 +32,15 @@ export const memory: Benchmark = {
       const file = writeStationFile(folder, { ports, brokerUrl, windowSeconds: WINDOW_SECONDS });
       const daemon = await start(process.execPath, [CLI, 'run', '--config', file]);
       let peakMb: number;
-      try {
-        await sleep(SECONDS * 1000);
+      let coreShare: number;
+      const cpuAfterHalf = async (): Promise<number> => {
+        await sleep((SECONDS / 2) * 1000);
         assert.equal(daemon.child.exitCode, null, `the daemon ended early: ${daemon.stderr()}`);
+        return cpuSeconds(daemon.child.pid);
+      };
+      try {
+        const halfway = await cpuAfterHalf();
+        coreShare = ((await cpuAfterHalf()) - halfway) / (SECONDS / 2);
         peakMb = peakResidentMb(daemon.child.pid);
       } finally {
         await daemon.stop();
@@ -37,7 +51,10 @@ export const memory: Benchmark = {
         messages.some(({ payload }) => payload.state === 'raised'),
         'no alert reached the broker',
       );
-      return [{ name: 'peak resident memory', value: peakMb, unit: 'MB', target: { under: 120 } }];
+      return [
+        { name: 'peak resident memory', value: peakMb, unit: 'MB', target: { under: 120 } },
+        { name: 'share of one core, in the second half', value: 100 * coreShare, unit: '%' },
+      ];
     });
   },
 };
