@@ -1,0 +1,39 @@
+import { alertIn, type ExceedanceAlert } from '../../store/alert-log.js';
+import type { StoredRecord } from '../../store/record.js';
+import type { Store } from '../../store/store.js';
+import { line, timestampNs } from './line-protocol.js';
+
+const MINUTE_MS = 60_000;
+const RECORDS_PER_STORE = 10n ** 11n;
+
+/**
+ * Rises with every change. Time does not, after late data or a clock step, so it cannot say which state holds.
+ * The store's age comes first, so that a replaced box, which counts from 1 again, outranks the old one.
+ */
+function sequenceOf(store: Store, { seq }: StoredRecord): bigint {
+  const firstMs = Math.max(0, store.after(0, 1, 'alert')[0]?.fromMs ?? 0);
+  return BigInt(Math.floor(firstMs / MINUTE_MS)) * RECORDS_PER_STORE + BigInt(seq);
+}
+
+function describe({ assessment: { status, medianDbuvM, limitDbuvM, source } }: ExceedanceAlert): string {
+  return `${status}: median ${medianDbuvM} dBµV/m, limit ${limitDbuvM}, source ${source}`;
+}
+
+/** The `alert` measurement: one point for each change of an alert. */
+export function alertLines(station: string, store: Store, record: StoredRecord): string[] {
+  const alert = alertIn(record);
+  const { id, kind, state, severity } = alert;
+  const about =
+    alert.kind === 'exceedance'
+      ? { subject: `${alert.section}/${alert.channel}`, section: alert.section, channel: alert.channel }
+      : { subject: alert.subject };
+  const fields = {
+    id,
+    state,
+    severity,
+    message: alert.kind === 'exceedance' ? describe(alert) : alert.message,
+    raised_ms: Date.parse(alert.raisedAt),
+    sequence: sequenceOf(store, record),
+  };
+  return [line('alert', { station, kind, ...about }, fields, timestampNs(record.fromMs, record.seq))];
+}
