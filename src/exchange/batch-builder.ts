@@ -1,0 +1,60 @@
+import { RefusedError } from '../outputs/follower.js';
+import { unpackRuns } from '../store/readings-codec.js';
+import { LIVE } from '../store/readings-log.js';
+import { type StoredRecord, sha256 } from '../store/record.js';
+import type { Store } from '../store/store.js';
+import type { Batch, Entry } from './batch.js';
+
+export interface Stretch {
+  afterSeq: number;
+  records: readonly StoredRecord[];
+  /** Gives even readings as bare links: the chain then passes a record that no packet can hold. */
+  linksOnly?: boolean;
+}
+
+/** Whether a hub needs the payload. Imported, undated and relayed readings are not this station's to vouch for. */
+export function isShared({ kind, source }: { kind: string; source: string }): boolean {
+  return source === LIVE && (kind === 'readings' || kind === 'withdrawal');
+}
+
+function hashAt(store: Store, seq: number): string {
+  const hash = store.hashAt(seq);
+  if (!hash) throw new RefusedError(`the store has lost record ${seq}`);
+  return hash.toString('base64');
+}
+
+export function buildBatch(
+  store: Store,
+  { afterSeq, records, linksOnly }: Stretch,
+  sender: Pick<Batch, 'station' | 'sentAtMs' | 'sharedSeq'>,
+): Batch {
+  const entries: Entry[] = [];
+  const pointSeqs = new Set<number>();
+  let lastSeq = afterSeq;
+  for (const { seq, kind, source, fromMs, toMs, payload } of records) {
+    if (seq > lastSeq + 1) entries.push({ gapToSeq: seq - 1, hash: hashAt(store, seq - 1) });
+    lastSeq = seq;
+    if (linksOnly || !isShared({ kind, source })) {
+      entries.push({ kind, source, fromMs, toMs, payloadHash: sha256(payload).toString('base64') });
+      continue;
+    }
+    entries.push({ kind, source, fromMs, toMs, payload: payload.toString('base64') });
+    if (kind === 'readings') for (const { pointSeq } of unpackRuns(payload)) pointSeqs.add(pointSeq);
+  }
+  const points = [...pointSeqs].map((seq) => {
+    const record = store.get(seq);
+    if (record?.kind !== 'point') throw new RefusedError(`the store has lost point record ${seq}`);
+    return { seq, payload: record.payload.toString('base64') };
+  });
+  const afterHash =
+    records[0]?.seq === afterSeq + 1 ? hashAt(store, afterSeq) : store.hashAt(afterSeq)?.toString('base64');
+  return {
+    ...sender,
+    headSeq: store.head().seq,
+    afterSeq,
+    afterHash: afterHash ?? null,
+    entries,
+    endHash: hashAt(store, lastSeq),
+    points,
+  };
+}

@@ -1,0 +1,33 @@
+import { linkHash, sha256 } from '../store/record.js';
+import { type Batch, BatchRefusal, type Entry } from './batch.js';
+
+/** An entry, with where the chain stands after it. */
+export interface Link {
+  seq: number;
+  hash: string;
+  entry: Entry;
+}
+
+/** Recomputes every link of a batch. Throws a BatchRefusal unless they lead to the hash that it states. */
+export function linksOf(batch: Batch): Link[] {
+  let seq = batch.afterSeq;
+  let hash: Buffer | null = batch.afterHash === null ? null : Buffer.from(batch.afterHash, 'base64');
+  const links: Link[] = [];
+  for (const entry of batch.entries) {
+    if ('gapToSeq' in entry) {
+      if (entry.gapToSeq <= seq) throw new BatchRefusal('chain broken', 'a gap leads backwards');
+      seq = entry.gapToSeq;
+      hash = Buffer.from(entry.hash, 'base64');
+    } else {
+      if (!hash) throw new BatchRefusal('chain broken', 'its first record is linked to nothing');
+      const payloadHash =
+        'payload' in entry ? sha256(Buffer.from(entry.payload, 'base64')) : Buffer.from(entry.payloadHash, 'base64');
+      hash = linkHash(hash, { ...entry, seq: ++seq }, payloadHash);
+    }
+    links.push({ seq, hash: hash.toString('base64'), entry });
+  }
+  if (hash?.toString('base64') !== batch.endHash || seq > batch.headSeq) {
+    throw new BatchRefusal('chain broken', `the records after ${batch.afterSeq} do not match their hashes`);
+  }
+  return links;
+}

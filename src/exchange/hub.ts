@@ -1,0 +1,121 @@
+import type { Logger } from 'pino';
+import type { PlannedChannel } from '../arrangement/arrangement.js';
+import { messageOf } from '../errors.js';
+import type { Condition, PointHealth } from '../health/report.js';
+import type { BrokerConnection } from '../outputs/mqtt/connection.js';
+import { QuietLog } from '../quiet-log.js';
+import type { Period, ReadingsLog } from '../store/readings-log.js';
+import { planRemotes } from './remote-plan.js';
+import type { FollowedPoint } from './remote-point.js';
+import { RemoteStation } from './remote-station.js';
+import { exchangeTopics, requestFor } from './topics.js';
+
+/** About 20,000 records. What finds no room stays on its station, and is asked for after the next commit. */
+const MAX_HELD_BYTES = 16 << 20;
+const ASK_INTERVAL_MS = 500;
+
+export interface HubOptions {
+  stationId: string;
+  points: readonly FollowedPoint[];
+  channels: readonly PlannedChannel[];
+  readings: ReadingsLog;
+  connection: BrokerConnection;
+  log: Logger;
+  /**
+   * Runs in the transaction that stores the readings. `complete` is false while more is known to follow,
+   * and the next period of these points then starts where this one ends.
+   */
+  onStored(pointIds: readonly string[], period: Period, complete: boolean): void;
+}
+
+/** Takes points from other stations. Make it before the connection starts. */
+export class Hub {
+  private readonly options: HubOptions;
+  private readonly stations: readonly RemoteStation[];
+  private readonly log: QuietLog;
+  private readonly timer: NodeJS.Timeout;
+  private heldBytes = 0;
+  private connects = 0;
+  private stopped = false;
+
+  constructor(options: HubOptions) {
+    const { stationId, points, readings, connection, log } = options;
+    const channels = new Set(options.channels.map(({ channel }) => channel));
+    this.options = options;
+    this.log = new QuietLog(log);
+    this.stations = planRemotes(stationId, points).map((plan) => new RemoteStation(plan, channels, readings, log));
+    for (const station of this.stations) {
+      const { batch, resent } = exchangeTopics(station.id);
+      for (const topic of [batch, resent]) connection.subscribe(topic, (message) => this.receive(station, message));
+    }
+    connection.onConnect(() => {
+      this.connects++;
+      for (const station of this.stations) station.connected();
+      this.askAll();
+    });
+    this.timer = setInterval(() => this.askAll(), ASK_INTERVAL_MS).unref();
+  }
+
+  /** Stores all that has been accepted, in one transaction of its own. If this throws, it is all still held. */
+  commit(): void {
+    const { readings, onStored } = this.options;
+    const due = this.stations.filter(({ mirror, chain }) => mirror.hasWork(chain.complete));
+    if (due.length === 0) return;
+    const settlers = readings.store.transaction(() =>
+      due.map(({ mirror, chain, points }) => {
+        const ids = points.map(({ id }) => id);
+        return mirror.write(chain.complete, (period, complete) => onStored(ids, period, complete));
+      }),
+    );
+    for (const settle of settlers) settle();
+    this.heldBytes = 0;
+    this.askAll();
+  }
+
+  health(): PointHealth[] {
+    const { connected, lastError: brokerError } = this.options.connection;
+    const down = !connected && (this.connects > 0 || brokerError !== null);
+    const link = this.stopped ? 'stopped' : down ? 'disconnected' : 'up';
+    const reconnects = Math.max(0, this.connects - 1);
+    return this.stations.flatMap(({ points, lastError }) =>
+      points.map((point) => point.health(link, reconnects, brokerError ?? lastError)),
+    );
+  }
+
+  conditions(): Condition[] {
+    return this.stations.flatMap((station) => station.conditions());
+  }
+
+  /** Takes no more batches. What has been accepted can still be committed. */
+  stop(): void {
+    this.stopped = true;
+    clearInterval(this.timer);
+  }
+
+  private receive(station: RemoteStation, message: Buffer): void {
+    // An empty message is how an operator clears a retained one.
+    if (this.stopped || message.length === 0) return;
+    const beforeBytes = station.mirror.heldBytes;
+    station.receive(message, this.heldBytes < MAX_HELD_BYTES);
+    this.heldBytes += station.mirror.heldBytes - beforeBytes;
+    // At once, so that a backlog comes as fast as the link allows.
+    this.ask(station);
+  }
+
+  private askAll(): void {
+    for (const station of this.stations) this.ask(station);
+  }
+
+  private ask(station: RemoteStation): void {
+    const { stationId, connection } = this.options;
+    if (this.stopped || !connection.connected || this.heldBytes >= MAX_HELD_BYTES) return;
+    const fromSeq = station.takeRequest();
+    if (fromSeq === null) return;
+    const topic = exchangeTopics(station.id).request;
+    connection
+      .publish({ topic, payload: requestFor(stationId, fromSeq) }, { retain: false })
+      .catch((error: unknown) => {
+        this.log.write('warn', 'request', `cannot ask for batches on ${topic}: ${messageOf(error)}`);
+      });
+  }
+}

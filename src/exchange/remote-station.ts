@@ -1,0 +1,144 @@
+import type { Logger } from 'pino';
+import { printable } from '../errors.js';
+import type { Condition } from '../health/report.js';
+import { QuietLog } from '../quiet-log.js';
+import type { ReadingsLog } from '../store/readings-log.js';
+import { BatchOpener, BatchRefusal, type RefusalCause } from './batch.js';
+import { linksOf } from './batch-chain.js';
+import { BatchReader } from './batch-reader.js';
+import { Mirror } from './mirror.js';
+import { RemoteChain } from './remote-chain.js';
+import type { RemotePlan } from './remote-plan.js';
+import { RemotePoint } from './remote-point.js';
+
+const FIRST_RETRY_MS = 2000;
+const MAX_RETRY_MS = 60_000;
+/** A refusal is an instant, and its alert must last long enough to be seen. */
+const REFUSAL_SHOWN_MS = 600_000;
+const MAX_NAMED_POINTS = 5;
+
+const FOREIGN = 'Check who else may publish on its topics';
+const REMEDIES: Record<RefusalCause, string> = {
+  'bad signature': 'Compare publicKey with what `key` prints there, and check who else may publish on its topics',
+  altered: FOREIGN,
+  malformed: `${FOREIGN}, and that this hub's release is not older than the station's`,
+  'too large': `${FOREIGN}, and the broker's packet limit`,
+  'chain broken': 'Its store is damaged: restore it, or set fromSequence to a later record',
+  'chain forked': 'If its store was restored or replaced, set fromSequence to a new value',
+};
+
+/** A hub's view of one station: it checks each batch, and knows when to ask for more. */
+export class RemoteStation {
+  readonly id: string;
+  readonly points: readonly RemotePoint[];
+  readonly mirror: Mirror;
+  readonly chain: RemoteChain;
+  /** Kept after recovery. */
+  lastError: string | null = null;
+  private readonly opener: BatchOpener;
+  private readonly reader: BatchReader;
+  private readonly log: QuietLog;
+  private refusal: { message: string; atMs: number } | null = null;
+  /** A refusal of something that the station did sign. It lasts until the chain moves on. */
+  private blocked: string | null = null;
+  /** Whether a true batch has come since the connection was made. */
+  private heard = false;
+  private askedSeq: number | null = null;
+  private waitingSinceMs = 0;
+  private retryMs = FIRST_RETRY_MS;
+
+  constructor(plan: RemotePlan, channels: ReadonlySet<number>, readings: ReadingsLog, log: Logger) {
+    this.id = plan.stationId;
+    this.points = plan.points.map((point) => new RemotePoint(point));
+    this.mirror = new Mirror(readings, plan.stationId, plan.fromSequence);
+    this.chain = new RemoteChain(this.mirror.state.position);
+    this.opener = new BatchOpener(plan.stationId, plan.publicKey);
+    this.reader = new BatchReader(this.points, channels);
+    this.log = new QuietLog(log);
+  }
+
+  connected(): void {
+    this.heard = false;
+    this.askedSeq = null;
+    this.retryMs = FIRST_RETRY_MS;
+  }
+
+  /** Without `room` it only learns what there is to ask for later. */
+  receive(message: Buffer, room: boolean): void {
+    let signed = false;
+    try {
+      const batch = this.opener.open(message);
+      signed = true;
+      const links = this.chain.newLinks(batch, linksOf(batch));
+      this.heard = true;
+      const last = links.at(-1);
+      if (!last) return;
+      if (!room) {
+        this.askedSeq = null;
+        return;
+      }
+      const contents = this.reader.read(batch, links);
+      this.chain.position = { seq: last.seq, hash: last.hash, sentAtMs: batch.sentAtMs };
+      this.mirror.hold(contents, this.chain.position);
+      for (const [point, tally] of contents.tallies) point.count(tally);
+      this.blocked = null;
+      this.waitingSinceMs = performance.now();
+      this.retryMs = FIRST_RETRY_MS;
+      if (links.some(({ entry }) => 'gapToSeq' in entry)) {
+        this.log.write('warn', 'gap', `${this.id} no longer has some records that this hub never got`);
+      }
+      if (contents.withheld > 0)
+        this.refuse(new BatchRefusal('too large', 'a record did not fit into a packet'), false);
+    } catch (error) {
+      if (!(error instanceof BatchRefusal)) throw error;
+      this.refuse(error, signed);
+    }
+  }
+
+  /** The record to ask for now, if any. It counts as asked for. */
+  takeRequest(): number | null {
+    const { chain } = this;
+    const nowMs = performance.now();
+    const wanted = chain.missing || !this.heard;
+    if (!wanted || this.askedSeq === chain.position.seq) {
+      // Even with nothing known to be missing: the last batch before a silence may have been lost.
+      if (nowMs - this.waitingSinceMs < (wanted || !chain.complete ? this.retryMs : MAX_RETRY_MS)) return null;
+      this.retryMs = Math.min(2 * this.retryMs, MAX_RETRY_MS);
+    }
+    this.askedSeq = chain.position.seq;
+    this.waitingSinceMs = nowMs;
+    return chain.position.seq + 1;
+  }
+
+  conditions(): Condition[] {
+    const { refusal, blocked } = this;
+    const conditions = this.points.flatMap((point): Condition[] => {
+      const message = this.setupProblem(point);
+      return message ? [{ kind: 'remote-setup', subject: point.id, severity: 'warning', message }] : [];
+    });
+    const message = blocked ?? (refusal && performance.now() - refusal.atMs < REFUSAL_SHOWN_MS && refusal.message);
+    if (message) {
+      conditions.push({ kind: 'batch-refused', subject: this.id, severity: blocked ? 'critical' : 'warning', message });
+    }
+    return conditions;
+  }
+
+  private setupProblem({ id, remoteId, differences, silent }: RemotePoint): string | null {
+    const { remoteIds } = this.mirror.state;
+    // Not before it is silent: one receiver of a station may start later than another.
+    if (silent && remoteIds.length > 0 && !remoteIds.includes(remoteId)) {
+      const others = printable(remoteIds.slice(0, MAX_NAMED_POINTS).join(', '));
+      return `Station ${this.id} has sent no point ${remoteId}, only ${others}. Set receiver.point to its id there.`;
+    }
+    if (differences.length === 0) return null;
+    return `Station ${this.id} signs another ${differences.join(', ')} for ${id} than this hub's file states, and verdicts use the signed one. Correct the file that is wrong.`;
+  }
+
+  private refuse({ reason, message: cause }: BatchRefusal, blocks: boolean): void {
+    const message = `A batch of station ${this.id} was refused (${cause}). ${REMEDIES[reason]}.`;
+    this.lastError = cause;
+    if (blocks) this.blocked = message;
+    else this.refusal = { message, atMs: performance.now() };
+    this.log.write('warn', reason, message);
+  }
+}

@@ -1,0 +1,122 @@
+import type { Logger } from 'pino';
+import { messageOf } from '../errors.js';
+import { cursorKey, type Lane, RefusedError } from '../outputs/follower.js';
+import type { BrokerConnection } from '../outputs/mqtt/connection.js';
+import { QuietLog } from '../quiet-log.js';
+import type { StoredRecord } from '../store/record.js';
+import type { Store } from '../store/store.js';
+import { MAX_BATCH_RECORDS, sealBatch } from './batch.js';
+import { buildBatch, type Stretch } from './batch-builder.js';
+import { ResendQueue } from './resend-queue.js';
+import type { StationKey } from './station-key.js';
+import { type ExchangeTopics, exchangeTopics, requestedSequence } from './topics.js';
+
+const LANE = 'batches';
+/** An alert waits for the batch before it: about ten seconds at 64 kbit/s. */
+const LIMITS = { maxRecords: MAX_BATCH_RECORDS, maxBytes: 64 << 10 };
+/** More than the header of a packet takes beside its topic. */
+const PACKET_MARGIN_BYTES = 16;
+
+export interface SharerOptions {
+  stationId: string;
+  key: StationKey;
+  store: Store;
+  connection: BrokerConnection;
+  intervalSeconds: number;
+  log: Logger;
+}
+
+/** Publishes a station's chain in signed batches, and again on request. Make it before the connection starts. */
+export class Sharer {
+  readonly lane: Lane;
+  private readonly options: SharerOptions;
+  private readonly topics: ExchangeTopics;
+  private readonly log: QuietLog;
+  private readonly resends = new ResendQueue((fromSeq) => this.repeat(fromSeq, this.topics.resent));
+  /** Resends end here: the lane is about to send the rest, and the uplink should not carry it twice. */
+  private sharedSeq: number;
+  private latestFromSeq: number;
+  private stopped = false;
+
+  constructor(options: SharerOptions) {
+    const { stationId, store, connection, intervalSeconds, log } = options;
+    this.options = options;
+    this.topics = exchangeTopics(stationId);
+    this.log = new QuietLog(log);
+    this.sharedSeq = store.getState<number>(cursorKey('mqtt', LANE)) ?? 0;
+    this.latestFromSeq = Math.max(1, this.sharedSeq);
+    this.lane = {
+      name: LANE,
+      ...LIMITS,
+      bulk: { intervalMs: intervalSeconds * 1000 },
+      send: (records) => this.send(records),
+    };
+    connection.subscribe(this.topics.request, (payload) => {
+      const fromSeq = requestedSequence(payload);
+      if (fromSeq !== null) this.resends.add(fromSeq);
+    });
+    connection.onConnect(() => void this.repeat(this.latestFromSeq, this.topics.batch));
+  }
+
+  /** Ends the resends. The lane works for as long as its follower does. */
+  stop(): void {
+    this.stopped = true;
+    this.resends.stop();
+  }
+
+  private async send(records: StoredRecord[]): Promise<void> {
+    const [first, last] = [records[0], records.at(-1)];
+    if (!first || !last) return;
+    const stretch = { afterSeq: first.seq - 1, records };
+    const sharedSeq = Math.max(this.sharedSeq, last.seq);
+    const whole = this.seal(stretch, sharedSeq);
+    const payload = whole ?? (records.length === 1 ? this.seal({ ...stretch, linksOnly: true }, sharedSeq) : null);
+    if (payload !== null) {
+      this.sharedSeq = sharedSeq;
+      this.latestFromSeq = first.seq;
+      await this.options.connection.publish({ topic: this.topics.batch, payload });
+    }
+    // The follower halves the batch, and reports a single record that is still too large.
+    if (whole === null) throw new RefusedError(`record ${first.seq} does not fit into a packet of this broker`);
+  }
+
+  /** Publishes one batch of what has been published before, and returns its size. An empty one tells where the chain ends. */
+  private async repeat(fromSeq: number, topic: string): Promise<number> {
+    if (this.stopped) return 0;
+    let payload = '';
+    try {
+      payload = this.sealFrom(fromSeq);
+      await this.options.connection.publish({ topic, payload }, { retain: topic === this.topics.batch });
+    } catch (error) {
+      this.log.write('warn', 'resend', `a batch could not be sent again: ${messageOf(error)}`);
+    }
+    return payload.length;
+  }
+
+  private sealFrom(fromSeq: number): string {
+    const { store } = this.options;
+    const { sharedSeq } = this;
+    const afterSeq = Math.min(fromSeq - 1, sharedSeq);
+    const next = afterSeq < sharedSeq || !store.hashAt(afterSeq) ? store.batchAfter(afterSeq, LIMITS).records : [];
+    // The first always goes, since a gap is bridged only by the record after it.
+    let records = next.filter(({ seq }, index) => index === 0 || seq <= sharedSeq);
+    let payload = this.seal({ afterSeq, records }, sharedSeq);
+    while (payload === null && records.length > 1) {
+      records = records.slice(0, Math.ceil(records.length / 2));
+      payload = this.seal({ afterSeq, records }, sharedSeq);
+    }
+    payload ??= this.seal({ afterSeq, records, linksOnly: true }, sharedSeq);
+    if (payload === null) throw new RefusedError('the packets of this broker are too small for any batch');
+    return payload;
+  }
+
+  private seal(stretch: Stretch, sharedSeq: number): string | null {
+    const { stationId, key, store, connection } = this.options;
+    const batch = buildBatch(store, stretch, { station: stationId, sentAtMs: Date.now(), sharedSeq });
+    return sealBatch(
+      batch,
+      key,
+      connection.maxPacketBytes - Buffer.byteLength(this.topics.resent) - PACKET_MARGIN_BYTES,
+    );
+  }
+}

@@ -1,0 +1,34 @@
+import { z } from 'zod';
+
+export const EXCHANGE_VERSION = 1;
+const MAX_REQUEST_BYTES = 512;
+
+export interface ExchangeTopics {
+  /** The latest batch, retained. */
+  batch: string;
+  /** Answers to requests. They have a topic of their own so that rights and traffic can be told apart. */
+  resent: string;
+  request: string;
+}
+
+export function exchangeTopics(stationId: string): ExchangeTopics {
+  const batch = `gsmr/${stationId}/batch`;
+  return { batch, resent: `${batch}-resent`, request: `${batch}-request` };
+}
+
+const requestSchema = z.object({ version: z.literal(EXCHANGE_VERSION), fromSequence: z.int().min(1) });
+
+/** `hub` is only for someone who watches the broker. */
+export function requestFor(hub: string, fromSequence: number): string {
+  return JSON.stringify({ version: EXCHANGE_VERSION, hub, fromSequence });
+}
+
+/** The first record that is asked for, or null if this is no request. */
+export function requestedSequence(payload: Buffer): number | null {
+  if (payload.length > MAX_REQUEST_BYTES) return null;
+  try {
+    return requestSchema.parse(JSON.parse(payload.toString())).fromSequence;
+  } catch {
+    return null;
+  }
+}
