@@ -72,7 +72,12 @@ export class RemoteStation {
       const links = this.chain.newLinks(batch, linksOf(batch));
       this.heard = true;
       const last = links.at(-1);
-      if (!last) return;
+      if (!last) {
+        if (!this.chain.missing) this.askedSeq = null;
+        // The station is there, so a back-off that grew while it was away would only delay the catching up.
+        else if (!this.blocked) this.retryMs = FIRST_RETRY_MS;
+        return;
+      }
       if (!room) {
         this.askedSeq = null;
         return;
