@@ -5,7 +5,7 @@ import Sqlite from 'better-sqlite3';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { CLI, launch, startCli, until } from '../support/cli.js';
 import { feed } from '../support/feed.js';
-import { mosquitto, subscribe } from '../support/mosquitto.js';
+import { freePort, mosquitto, subscribe } from '../support/mosquitto.js';
 import { needs } from '../support/needs.js';
 import { pty } from '../support/pty.js';
 import { pointsOn, stationFile } from '../support/station.js';
@@ -84,6 +84,7 @@ describe("the daemon against the unit's filters", () => {
     const seen = await subscribe(broker.url);
     const { file, path, write, socket, env } = await site({
       mqtt: { url: `mqtt://localhost:${broker.port}` },
+      http: { port: await freePort() },
     });
     // What npm puts on the PATH, so that the unit's own command line is what runs.
     const bin = write(
