@@ -1,0 +1,58 @@
+import type { StatusDocument } from './contract.js';
+import { type Child, html } from './dom.js';
+import { type Tone, tag } from './parts.js';
+import { counted, dateAndTime, tenths } from './words.js';
+
+/** More would push the levels off a phone's screen. */
+const SHOWN_UNASKED = 3;
+
+function item(tone: Tone, label: string, title: string, ...detail: Child[]): HTMLElement {
+  const heading = html('p', {}, tag(tone, label), ' ', html('strong', {}, title));
+  return html('div', { class: `notice ${tone}` }, heading, html('p', {}, ...detail));
+}
+
+/** "No alert" is good news only where there are fresh verdicts that could have raised one. */
+function quiet({ verdicts }: StatusDocument): HTMLElement {
+  if (!verdicts) return item('warning', 'No verdict', 'Nothing is known yet', 'No window has been assessed.');
+  if (verdicts.stale) return item('warning', 'Stale', 'No recent verdict', 'The present is not being judged.');
+  const open = verdicts.assessments.filter(({ status }) => status === 'inconclusive' || status === 'exceeded');
+  if (open.length > 0) {
+    return item('warning', 'Not shown compliant', counted(open.length, 'channel'), 'No open alert. See the verdicts.');
+  }
+  return verdicts.assessments.some(({ status }) => status === 'compliant')
+    ? item('good', 'Compliant', 'No open alert', 'Every channel that can be judged here is within its limit.')
+    : item('warning', 'Not applicable', 'No channel can be judged here', 'See the verdicts.');
+}
+
+export function attention(status: StatusDocument, expanded: boolean): Child[] {
+  const { alerts, health, sections } = status;
+  const entries = [
+    ...alerts.map(({ severity, section, channel, medianDbuvM, limitDbuvM, raisedAt }) => ({
+      severity,
+      element: item(
+        severity,
+        severity,
+        `Alert on channel ${channel}${sections.length > 1 ? ` in ${section}` : ''}`,
+        `Median ${tenths(medianDbuvM)} dBµV/m against a limit of ${limitDbuvM}. Open since ${dateAndTime(raisedAt)}. `,
+        section !== status.section &&
+          html('button', { 'data-query': `${new URLSearchParams({ section, channel: `${channel}` })}` }, 'Show'),
+      ),
+    })),
+    ...health.conditions.map(({ severity, kind, subject, message }) => ({
+      severity,
+      element: item(severity, severity, `${subject}: ${kind.replaceAll('-', ' ')}`, message),
+    })),
+  ].sort((a, b) => Number(b.severity === 'critical') - Number(a.severity === 'critical'));
+  if (entries.length === 0) return [quiet(status)];
+  const total = status.alertCount + health.conditionCount;
+  const shown = expanded ? entries : entries.slice(0, SHOWN_UNASKED);
+  return [
+    ...shown.map(({ element }) => element),
+    total > SHOWN_UNASKED &&
+      html(
+        'button',
+        { 'data-expand': true, 'aria-expanded': `${expanded}` },
+        `${shown.length} of ${total} shown. ${expanded ? 'Show fewer' : 'Show more'}`,
+      ),
+  ];
+}

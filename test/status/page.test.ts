@@ -1,0 +1,95 @@
+import { expect, test } from 'vitest';
+import { needs } from '../support/needs.js';
+import { browserForFile, overflowPx, shows } from './browser.js';
+import { hubPoints, served } from './fixture.js';
+
+needs('chromium');
+const open = browserForFile();
+const barOf = (page, channel) => page.locator(`[data-channel="${channel}"] [data-point="north"]`);
+
+test('missing, stale and doubtful data are named, and never look normal', async () => {
+  const station = await served();
+  station.level('north', 956, 1);
+  station.level('north', 957, 600);
+  station.level('north', 958, 1, { overload: true });
+  station.level('north', 959, 1, { fieldDbuvM: null });
+  const page = await open(station.url);
+  expect(await Promise.all([955, 956, 957, 958, 959].map((channel) => barOf(page, channel).textContent()))).toEqual([
+    'no data–',
+    '25.0',
+    'stale, 10 min old25.0',
+    'overload25.0',
+    'uncalibrated: -100 dBm–',
+  ]);
+  await shows(page, '#attention', 'Nothing is known yet');
+  station.verdicts(5);
+  await shows(page, '#attention', 'No recent verdict');
+  await shows(page, '#verdicts', 'Was: compliant 955–973');
+  station.verdicts(1);
+  await shows(page, '#attention', 'within its limit');
+});
+
+test('a level at the limit ends on the limit line', async () => {
+  const station = await served();
+  station.level('north', 960, 1, { fieldDbuvM: 19 });
+  const bar = barOf(await open(station.url), 960);
+  const [field, floor, limit] = await Promise.all(
+    ['.field', '.floor', '.limit'].map((part) => bar.locator(part).boundingBox()),
+  );
+  expect(field.x + field.width).toBeCloseTo(limit.x + limit.width / 2, 0);
+  expect(floor.width).toBeLessThan(field.width);
+});
+
+test('a verdict comes with its reason and remedy, and history with its gaps', async () => {
+  const station = await served();
+  const noisy = { status: 'inconclusive', reasons: ['noise-floor'] };
+  for (const ago of [6, 5, 2, 1]) station.verdicts(ago, { 960: noisy, 961: noisy });
+  const page = await open(station.url);
+  await shows(page, '#verdicts .entry', /Cannot tell 960–961.*own noise.*Remedy: Use an antenna with more gain/);
+  await page.click('[data-channel="960"]');
+  await shows(page, '#history', '4 cannot tell');
+  const widths = await page.locator('.chart .gap').evaluateAll((gaps) => gaps.map((gap) => gap.getAttribute('width')));
+  // 42 and 2 windows of the 48.
+  expect(widths).toEqual(['87.50%', '4.17%']);
+  await page.getByRole('button', { name: 'Earlier' }).click();
+  await shows(page, '#history', 'No verdict in this time');
+});
+
+test("a device's text stays text, and does not widen the page", async () => {
+  const station = await served();
+  const text = `<img src="x"><b>${'W'.repeat(200)}`;
+  Object.assign(station.health.receivers[0], { lastError: text, info: { model: text } });
+  station.health.conditions = [{ kind: 'stuck-value', subject: text, severity: 'warning', message: text }];
+  const page = await open(station.url);
+  expect(await page.textContent('#receivers')).toContain(`Last error: ${text}`);
+  expect(await page.textContent('#attention')).toContain(text);
+  expect(await page.locator('img').count()).toBe(0);
+  expect(await overflowPx(page)).toBe(0);
+});
+
+test('the whole page is stale while the daemon fails or hangs, and recovers', async () => {
+  const station = await served();
+  const page = await open(station.url);
+  station.source.health = () => {
+    throw new Error('disk gone');
+  };
+  await shows(page, '#lost', /disk gone.*stale, from 2031-03-04 12:00:00/);
+  expect(await page.locator('main').evaluate((main) => getComputedStyle(main).filter)).toBe('grayscale(1)');
+  station.source.health = () => station.health;
+  await page.locator('#lost').waitFor({ state: 'hidden' });
+  await page.route('**/api/status*', () => {});
+  await shows(page, '#lost', 'No answer from the daemon');
+});
+
+test('on a hub, an alert or the list leads to a section, even from an outdated bookmark', async () => {
+  const station = await served({ points: hubPoints(250) });
+  station.alert('s200', 963);
+  const page = await open(`${station.url}?section=removed`);
+  await page.getByRole('button', { name: 'Show', exact: true }).click();
+  await shows(page, '#receivers', 'north200');
+  expect(await page.inputValue('[name=section]')).toBe('s200');
+  expect(await page.inputValue('[name=channel]')).toBe('963');
+  await page.selectOption('[name=section]', 's7');
+  await shows(page, '#receivers', 'south7');
+  expect(await overflowPx(page)).toBe(0);
+});
