@@ -1,3 +1,4 @@
+import type { Position } from '../../geo/geodesy.js';
 import { alertIn, type ExceedanceAlert } from '../../store/alert-log.js';
 import type { StoredRecord } from '../../store/record.js';
 import type { Store } from '../../store/store.js';
@@ -20,7 +21,7 @@ function describe({ assessment: { status, medianDbuvM, limitDbuvM, source } }: E
 }
 
 /** The `alert` measurement: one point for each change of an alert. */
-export function alertLines(station: string, store: Store, record: StoredRecord): string[] {
+export function alertLines(station: string, store: Store, centre: Partial<Position>, record: StoredRecord): string[] {
   const alert = alertIn(record);
   const { id, kind, state, severity } = alert;
   const about =
@@ -34,6 +35,8 @@ export function alertLines(station: string, store: Store, record: StoredRecord):
     message: alert.kind === 'exceedance' ? describe(alert) : alert.message,
     raised_ms: Date.parse(alert.raisedAt),
     sequence: sequenceOf(store, record),
+    // InfluxQL has no join, so a map of alerts needs the place here.
+    ...centre,
   };
   return [line('alert', { station, kind, ...about }, fields, timestampNs(record.fromMs, record.seq))];
 }

@@ -1,22 +1,8 @@
 import type { Position } from '../../geo/geodesy.js';
 import type { HealthReport } from '../../health/report.js';
-import type { PointSetup } from '../../store/readings-log.js';
 import { type StoredRecord, unpackJson } from '../../store/record.js';
-import type { Store } from '../../store/store.js';
 import { type Fields, line, type Tags, timestampNs } from './line-protocol.js';
-
-/** Where each point was last set up. A point is known from its first reading on. */
-export function pointPositions(store: Store, isCurrent: (pointId: string) => boolean): Map<string, Position> {
-  const newest = store.sql<{ source: string; payload: Buffer }>(
-    "SELECT source, payload, max(seq) FROM records WHERE kind <> 'readings' AND kind = 'point' GROUP BY source",
-  );
-  const current = newest.all().filter(({ source }) => isCurrent(source));
-  return new Map(current.map(({ source, payload }) => [source, unpackJson<PointSetup>(payload).point]));
-}
-
-function sum(values: readonly number[]): number {
-  return values.reduce((total, value) => total + value, 0);
-}
+import { centreOf } from './positions.js';
 
 function levelOf({ ok, conditions }: HealthReport): number {
   if (!ok) return 2;
@@ -27,7 +13,6 @@ function levelOf({ ok, conditions }: HealthReport): number {
 export function healthLines(station: string, positions: ReadonlyMap<string, Position>, record: StoredRecord): string[] {
   const report = unpackJson<HealthReport>(record.payload);
   const { disk, clock } = report;
-  const places = [...positions.values()];
   const timeNs = timestampNs(record.fromMs, record.seq);
   const point = (tags: Tags, fields: Fields): string => line('health', { station, ...tags }, fields, timeNs);
   return [
@@ -39,8 +24,7 @@ export function healthLines(station: string, positions: ReadonlyMap<string, Posi
         conditions: report.conditions.map(({ kind, subject }) => `${kind} ${subject}`).join(', '),
         // InfluxQL can do no arithmetic on a point's time, and the age of a report needs some.
         reported_ms: record.fromMs,
-        lat: places.length > 0 ? sum(places.map(({ lat }) => lat)) / places.length : null,
-        lon: places.length > 0 ? sum(places.map(({ lon }) => lon)) / places.length : null,
+        ...centreOf(positions),
         uptime_s: report.uptimeSeconds,
         resident_bytes: report.residentBytes,
         backlog: report.backlog,
@@ -63,7 +47,7 @@ export function healthLines(station: string, positions: ReadonlyMap<string, Posi
           model: receiver.info?.model,
           readings: receiver.readings,
           overloaded: receiver.overloaded,
-          rejected: sum(Object.values(receiver.rejected)),
+          rejected: Object.values(receiver.rejected).reduce((total, count) => total + count, 0),
           reconnects: receiver.reconnects,
           since_reading_s: receiver.secondsSinceReading,
           last_error: receiver.lastError ?? '',

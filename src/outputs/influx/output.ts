@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import type { Position } from '../../geo/geodesy.js';
 import type { OutputHealth } from '../../health/report.js';
 import type { RecordKind, StoredRecord } from '../../store/record.js';
 import { Follower, type Lane, RefusedError } from '../follower.js';
@@ -6,7 +7,8 @@ import { alertLines } from './alert-lines.js';
 import { assessmentLines } from './assessment-lines.js';
 import { BodyPacker, type LineSink } from './bodies.js';
 import { InfluxClient, type InfluxServer } from './client.js';
-import { healthLines, pointPositions } from './health-lines.js';
+import { healthLines } from './health-lines.js';
+import { centreOf, pointPositions } from './positions.js';
 import { type ReadingContext, ReadingLines } from './reading-lines.js';
 
 /** Some 4000 readings: one request, and a few milliseconds in which the receivers wait. */
@@ -38,15 +40,17 @@ export class InfluxOutput {
     const { stationId, sectionOf, settings, log } = options;
     const { store } = options.readings;
     const readingLines = new ReadingLines(options);
+    const locate = (): Map<string, Position> => pointPositions(store, (pointId) => sectionOf(pointId) !== undefined);
     const lanes = [
       this.lane('alerts', 'alert', (records, add) => {
-        for (const record of records) alertLines(stationId, store, record).forEach(add);
+        const centre = centreOf(locate());
+        for (const record of records) alertLines(stationId, store, centre, record).forEach(add);
       }),
       this.lane('verdicts', 'verdicts', (records, add) => {
         for (const record of records) assessmentLines(stationId, store, record).forEach(add);
       }),
       this.lane('health', 'health', (records, add) => {
-        const positions = pointPositions(store, (pointId) => sectionOf(pointId) !== undefined);
+        const positions = locate();
         for (const record of records) healthLines(stationId, positions, record).forEach(add);
       }),
     ];
