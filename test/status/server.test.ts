@@ -67,6 +67,13 @@ test('history covers a fixed time, and leaves an outage empty', async () => {
   expect(earlier.windows.map(({ medianDbuvM }) => medianDbuvM)).toEqual([9]);
 });
 
+test('history has the newest verdict while the health report is still a second behind it', async () => {
+  const station = await served();
+  station.verdicts(1);
+  station.health.time = '2031-03-04T11:59:59.000Z';
+  expect((await station.get('api/history?channel=960')).windows).toHaveLength(1);
+});
+
 test('the sketch has Latvia west of the meridian, and true distances', async () => {
   const { sketch } = await (await served()).get('api/status');
   // At 56.5° N, 0.002° of latitude is 222.7 m and 0.001° of longitude 61.6 m.

@@ -9,6 +9,13 @@ const MAX_WINDOWS = 288;
 /** A window is unpacked whole, on the thread that measures, and its size goes with the number of points. */
 const MAX_POINT_WINDOWS = 600;
 
+/** The health report can be a moment older than the newest verdict, which must not be left out for that. */
+function presentMs(source: StatusSource, section: string): number {
+  const reportMs = Date.parse(source.health().time);
+  const endMs = Date.parse(new VerdictLog(source.store).latest(section)?.assessments[0]?.windowEnd ?? '');
+  return endMs > reportMs && endMs <= reportMs + source.windowSeconds * 1000 ? endMs : reportMs;
+}
+
 /** One channel's verdicts over a fixed stretch of time, so that an outage shows as the gap that it is. */
 export function historyDocument(source: StatusSource, query: URLSearchParams): HistoryDocument {
   const [section, points] = sectionIn(query, source);
@@ -19,7 +26,7 @@ export function historyDocument(source: StatusSource, query: URLSearchParams): H
   const asked = integerIn(query, 'windows', 1, MAX_WINDOWS) ?? DEFAULT_WINDOWS;
   const count = Math.min(asked, Math.ceil(MAX_POINT_WINDOWS / points.length));
   const windowMs = source.windowSeconds * 1000;
-  const toMs = windowStartMs(instantMsIn(query, 'before') ?? Date.parse(source.health().time), windowMs);
+  const toMs = windowStartMs(instantMsIn(query, 'before') ?? presentMs(source, section), windowMs);
   const fromMs = toMs - count * windowMs;
   const windows = new VerdictLog(source.store)
     .history(section, toMs, count)

@@ -9,7 +9,7 @@ export interface StatusSource {
   windowSeconds: number;
   sections: ReadonlyMap<string, readonly MeasuringPoint[]>;
   store: Store;
-  /** Its `time` is the clock by which every age is judged, so it must be the present. */
+  /** Its `time` is the clock by which every age is judged, so it may lag by a second or two at most. */
   health(): HealthReport;
   levels(pointId: string): ReadonlyMap<number, LatestLevel>;
 }

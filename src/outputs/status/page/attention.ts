@@ -12,7 +12,8 @@ function item(tone: Tone, label: string, title: string, ...detail: Child[]): HTM
 }
 
 /** "No alert" is good news only where there are fresh verdicts that could have raised one. */
-function quiet({ verdicts }: StatusDocument): HTMLElement {
+function quiet({ verdicts, sections, section }: StatusDocument): HTMLElement {
+  const where = sections.length > 1 ? `in section ${section}` : 'here';
   if (!verdicts) return item('warning', 'No verdict', 'Nothing is known yet', 'No window has been assessed.');
   if (verdicts.stale) return item('warning', 'Stale', 'No recent verdict', 'The present is not being judged.');
   const open = verdicts.assessments.filter(({ status }) => status === 'inconclusive' || status === 'exceeded');
@@ -20,8 +21,8 @@ function quiet({ verdicts }: StatusDocument): HTMLElement {
     return item('warning', 'Not shown compliant', counted(open.length, 'channel'), 'No open alert. See the verdicts.');
   }
   return verdicts.assessments.some(({ status }) => status === 'compliant')
-    ? item('good', 'Compliant', 'No open alert', 'Every channel that can be judged here is within its limit.')
-    : item('warning', 'Not applicable', 'No channel can be judged here', 'See the verdicts.');
+    ? item('good', 'Compliant', 'No open alert', `Every channel that can be judged ${where} is within its limit.`)
+    : item('warning', 'Not applicable', `No channel can be judged ${where}`, 'See the verdicts.');
 }
 
 export function attention(status: StatusDocument, expanded: boolean): Child[] {
@@ -33,7 +34,7 @@ export function attention(status: StatusDocument, expanded: boolean): Child[] {
         severity,
         severity,
         `Alert on channel ${channel}${sections.length > 1 ? ` in ${section}` : ''}`,
-        `Median ${tenths(medianDbuvM)} dBµV/m against a limit of ${limitDbuvM}. Open since ${dateAndTime(raisedAt)}. `,
+        `Median was ${tenths(medianDbuvM)} dBµV/m against a limit of ${limitDbuvM}. Open since ${dateAndTime(raisedAt)}. `,
         section !== status.section &&
           html('button', { 'data-query': `${new URLSearchParams({ section, channel: `${channel}` })}` }, 'Show'),
       ),

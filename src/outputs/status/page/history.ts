@@ -84,7 +84,7 @@ export function history({ channels }: StatusDocument, past: HistoryDocument, liv
     html(
       'div',
       { class: 'controls' },
-      picker('channel', 'Channel', `${past.channel}`, options),
+      picker('channel', 'Ch.', `${past.channel}`, options),
       html('button', { 'data-before': past.from }, 'Earlier'),
       html('button', { 'data-before': '', disabled: live }, 'Now'),
     ),

@@ -16,6 +16,7 @@ function scaleBar(reachM: number): SVGElement[] {
   const lengthM = decadeM * ([5, 2].find((factor) => factor * decadeM <= reachM / 1.5) ?? 1);
   const length = (lengthM / reachM) * HALF;
   return [
+    svg('rect', { class: 'margin', x: -HALF, y: HALF - 24, width: 2 * HALF, height: 24 }),
     svg('path', { class: 'scale', d: `M${10 - HALF} ${HALF - 15}v5h${length}v-5` }),
     svg('text', { class: 'start', x: 15 - HALF + length, y: HALF - 9 }, distance(lengthM)),
     svg('text', { x: HALF - 20, y: HALF - 9 }, '↑ N'),

@@ -7,8 +7,8 @@ const ORDER = Object.keys(STATUS_WORDS) as Status[];
 
 function exceedance({ home, neighbour }: StatusDocument, verdict: Verdict): string {
   const source = {
-    neighbour: `A cell of ${neighbour.name} was identified.`,
-    home: `Only a cell of ${home.name} was identified.`,
+    neighbour: `A cell of the neighbour (${neighbour.name}) was identified.`,
+    home: `Only a home cell (${home.name}) was identified.`,
     both: 'Cells of both countries were identified.',
     unidentified: 'No cell was identified, so whose carrier it is remains unproven.',
   }[verdict.source];

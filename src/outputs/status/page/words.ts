@@ -20,7 +20,7 @@ export const dateAndTime = (iso: string): string => `${iso.slice(0, 10)} ${timeO
 export const counted = (count: number, noun: string): string =>
   `${count.toLocaleString('en').replaceAll(',', '\u202f')} ${noun}${count === 1 ? '' : 's'}`;
 export const distance = (lengthM: number): string =>
-  lengthM >= 1000 ? `${Number((lengthM / 1000).toFixed(2))} km` : `${Number(lengthM.toFixed(1))} m`;
+  lengthM >= 1000 ? `${Number((lengthM / 1000).toFixed(2))}\u00a0km` : `${Number(lengthM.toFixed(1))}\u00a0m`;
 export const size = (bytes: number): string =>
   bytes >= 1e9 ? `${(bytes / 1e9).toFixed(1)} GB` : `${Math.round(bytes / 1e6)} MB`;
 
