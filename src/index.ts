@@ -7,6 +7,12 @@ export type { Assessment, PointResult, Severity, Source, Status } from './assess
 export { InputError, type InputErrorCode, type Problem } from './errors.js';
 export { type ReadingsFileOptions, readReadingsCsv } from './files/readings-csv.js';
 export type { Border, BorderLocation } from './geo/border.js';
-export type { AlertPayload, AssessmentPayload, StatusPayload } from './outputs/mqtt/topics.js';
+export type {
+  AlertPayload,
+  AssessmentPayload,
+  HealthAlertPayload,
+  HealthPayload,
+  StatusPayload,
+} from './outputs/mqtt/topics.js';
 export { assess } from './station/assess.js';
 export { loadArrangement, loadBorder, loadStation, type Station } from './station/config/load.js';

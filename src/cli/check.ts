@@ -1,7 +1,7 @@
 import { neighbourOf } from '../arrangement/arrangement.js';
 import { InputError, printable } from '../errors.js';
 import { loadStation, type Station } from '../station/config/load.js';
-import { brokerSettings } from '../station/config/secrets.js';
+import { brokerSettings, influxSettings } from '../station/config/secrets.js';
 import { type Inspection, inspectStation, type PointInspection } from '../station/inspect.js';
 import { channelRanges, print, printJson, table, tenths } from './terminal.js';
 
@@ -47,6 +47,7 @@ function describe({ config, rules }: Station, { points, warnings }: Inspection):
 function secretWarnings({ config }: Station): string[] {
   try {
     if (config.mqtt) brokerSettings(config.mqtt, config.station.id);
+    if (config.influx) influxSettings(config.influx);
     return [];
   } catch (error) {
     if (error instanceof InputError) return [`\`run\` would not start as this user: ${error.message}`];

@@ -93,11 +93,12 @@ export async function demo({ seconds }: { seconds?: number }): Promise<void> {
     else story.onVerdict(JSON.parse(payload.toString()));
   });
   await subscriber.subscribeAsync(['gsmr/demo/alert/#', 'gsmr/demo/assessment/#']);
-  const daemon = new Daemon(loadStation(file), createLog('error'));
+  const daemon = await Daemon.start(loadStation(file), createLog('error'));
 
   await print(
     [
       'A simulated Latvian station near Zilupe: two receivers, windows of 2 s.',
+      `Status page: ${daemon.statusUrl}`,
       `MQTT broker: ${broker.url} (topics gsmr/demo/#)`,
       '',
       'On the air throughout, over the limit, and no ground for an alert:',

@@ -16,6 +16,7 @@ interface ExportFlags {
   timezone?: string;
   point?: string[];
   channel?: number;
+  undated?: boolean;
   out?: string;
 }
 
@@ -52,7 +53,7 @@ export async function exportReadings(flags: ExportFlags): Promise<void> {
   let count = 0;
   function* chunks(): Generator<string> {
     yield READINGS_CSV_HEADER;
-    for (const readings of log.inOrder(log.sources(), period)) {
+    for (const readings of flags.undated ? log.undated() : log.inOrder(log.sources(), period)) {
       const rows = readings.filter(wanted).map(readingToCsv);
       count += rows.length;
       yield rows.join('');

@@ -70,6 +70,9 @@ function targetOf({ port, baudRate, config, point: id }: ProbeFlags): Target {
       cause: 'no receiver is named',
       remedy: 'Give --port, or --config and a --point that has one',
     });
+  if (receiver.driver === 'mqtt') {
+    throw new InputError('usage', { cause: `${point?.id} is measured by another station`, remedy: 'Run probe there' });
+  }
   if (point && id === undefined) process.stderr.write(`Probing point ${point.id}; --point chooses another.\n`);
   return { receiver, channels, calibration: point?.calibration };
 }

@@ -75,6 +75,7 @@ export function buildProgram(): Command {
     .option('--timezone <zone>', 'for --from and --to with no offset')
     .option('--point <id...>', 'only these points')
     .option('--channel <n>', 'only this channel', wholeNumber(0, 65_535))
+    .option('--undated', 'instead, the readings whose times are unknown or were withdrawn, as recorded')
     .option('--out <file>', 'a new file (default: standard output)')
     .action(async (options) => (await import('./export.js')).exportReadings(options));
 
@@ -88,6 +89,16 @@ export function buildProgram(): Command {
     .option('--seconds <n>', 'how long to listen', wholeNumber(1, 86_400), 5)
     .option(...JSON_FLAG)
     .action(async (options) => (await import('./probe.js')).probe(options));
+
+  withConfig(program.command('key'))
+    .description("print the station's public key, making the key if there is none")
+    .option(...JSON_FLAG)
+    .action(async (options) => (await import('./key.js')).key(options));
+
+  withConfig(program.command('backup'))
+    .description('copy the store and the key, also while the daemon runs')
+    .requiredOption('--out <folder>', 'a new folder')
+    .action(async (options) => (await import('./backup.js')).backup(options));
 
   return program;
 }

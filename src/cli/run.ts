@@ -1,18 +1,54 @@
-import { loadStation } from '../station/config/load.js';
-import { Daemon } from '../station/daemon.js';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Logger } from 'pino';
+import { InputError } from '../errors.js';
+import { QuietLog } from '../quiet-log.js';
+import { loadStation, type Station } from '../station/config/load.js';
+import { Daemon, type DaemonOptions } from '../station/daemon.js';
 import { inspectStation } from '../station/inspect.js';
+import { diskSpace } from '../station/monitor.js';
+import { ServiceManager } from '../station/service-manager.js';
 import { createLog } from './log.js';
 import { stopRequested } from './terminal.js';
+
+const FULL_DISK_BYTES = 1 << 20;
+const RETRY_MS = 2000;
+
+/** A full disk is no error in the station file: it can pass, and nobody is there to start the daemon again. */
+async function startWhenThereIsRoom(station: Station, log: Logger, options: DaemonOptions): Promise<Daemon> {
+  const quiet = new QuietLog(log);
+  for (;;) {
+    try {
+      return await Daemon.start(station, log, options);
+    } catch (error) {
+      const { freeBytes, totalBytes } = diskSpace(station.config.dataDir);
+      if (!(error instanceof InputError) || error.code === 'config' || totalBytes === 0 || freeBytes > FULL_DISK_BYTES)
+        throw error;
+      quiet.write('error', 'full', `the disk is full, and the daemon waits for room: ${error.message}`);
+      await sleep(RETRY_MS);
+    }
+  }
+}
 
 export async function run({ config }: { config: string }): Promise<void> {
   const stopping = stopRequested();
   const station = loadStation(config);
   const log = createLog('info');
+  const service = new ServiceManager(process.env, log);
   for (const warning of inspectStation(station, Date.now()).warnings) log.warn(warning);
-  const daemon = new Daemon(station, log);
-  log.info({ station: station.config.station.id, dataDir: station.config.dataDir }, 'running');
-  await stopping;
-  await daemon.stop();
+  const daemon = await Promise.race([
+    startWhenThereIsRoom(station, log, { onProgress: () => service.progress() }),
+    stopping,
+  ]);
+  if (daemon) {
+    log.info(
+      { station: station.config.station.id, dataDir: station.config.dataDir, statusPage: daemon.statusUrl },
+      'running',
+    );
+    service.ready();
+    await stopping;
+    service.stopping();
+    await daemon.stop();
+  }
   log.info('stopped');
   // A device that hangs in a read must not keep the process alive.
   process.exit();

@@ -41,5 +41,6 @@ export function demoStationFile(ports: readonly string[], brokerUrl: string): ob
       receiver: { driver: 'pgsmr', port: ports[index] },
     })),
     mqtt: { url: brokerUrl },
+    http: { port: 0 },
   };
 }

@@ -28,6 +28,14 @@ export class Alerter {
     return changes;
   }
 
+  /** Whether the window is exceeded on some channel, or falls within an alert. */
+  concerns({ assessments }: Verdicts): boolean {
+    return assessments.some(
+      ({ status, section, channel }) =>
+        status === 'exceeded' || this.alerts.lastExceedance(section, channel)?.state === 'raised',
+    );
+  }
+
   private changeFor(
     window: SectionWindow,
     assessment: Assessment,

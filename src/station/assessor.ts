@@ -1,11 +1,11 @@
 import type { Logger } from 'pino';
-import type { SectionWindow } from '../assessment/types.js';
 import { windowStartMs } from '../assessment/verdict.js';
-import { LIVE, type Period, type ReadingsLog } from '../store/readings-log.js';
+import { LIVE, type Period, type ReadingsLog, remoteSource } from '../store/readings-log.js';
 import type { Store } from '../store/store.js';
-import { VerdictLog } from '../store/verdict-log.js';
+import { type DueWindow, VerdictLog } from '../store/verdict-log.js';
 import { Alerter } from './alerter.js';
 import type { Station } from './config/load.js';
+import { isRemote } from './config/schema.js';
 import { WindowSamples } from './window-samples.js';
 
 /**
@@ -20,6 +20,7 @@ export class Assessor {
   private readonly alerter: Alerter;
   private readonly log: Logger;
   private readonly lengthMs: number;
+  private readonly remoteWaitMs: number;
   private rulesSeq: number | undefined;
   private openedMs: number | undefined;
 
@@ -32,11 +33,16 @@ export class Assessor {
     this.alerter = new Alerter(this.store, config.station.id, config.alerts);
     this.log = log;
     this.lengthMs = config.assessment.windowSeconds * 1000;
+    this.remoteWaitMs = config.assessment.remoteWaitSeconds * 1000;
   }
 
-  /** When the window that holds this instant ends. */
-  endOfWindowMs(atMs: number): number {
-    return windowStartMs(atMs, this.lengthMs) + this.lengthMs;
+  startOfWindowMs(atMs: number): number {
+    return windowStartMs(atMs, this.lengthMs);
+  }
+
+  /** When the next window of this box's own points ends. */
+  nextReadyMs(atMs: number): number {
+    return this.startOfWindowMs(atMs) + this.lengthMs;
   }
 
   /** Every window in which the daemon runs gets a verdict, so that silence is reported and not passed over. */
@@ -52,21 +58,28 @@ export class Assessor {
     const { lengthMs } = this;
     this.store.transaction(() => {
       for (const section of sections) {
+        const waitMs = this.sourcesOf(section).some((source) => source !== LIVE) ? this.remoteWaitMs : 0;
         for (let startMs = windowStartMs(fromMs, lengthMs); startMs < toMs; startMs += lengthMs) {
-          this.verdicts.markDue({ section, startMs, endMs: startMs + lengthMs });
+          this.verdicts.markDue({ section, startMs, endMs: startMs + lengthMs, readyMs: startMs + lengthMs + waitMs });
         }
       }
     });
   }
 
-  /** Assesses the oldest due window that had ended by `atMs`. Returns whether there was one. */
+  /** Call in the transaction that withdraws a period: its verdicts are revised without those readings. */
+  retract(sections: Iterable<string>, period: Period): void {
+    for (const section of sections) this.verdicts.reopen(section, period);
+    this.openedMs = undefined;
+  }
+
+  /** Assesses the oldest window that was due by `atMs`. Returns whether there was one. */
   assessNext(atMs: number): boolean {
     const window = this.verdicts.nextDue(atMs);
     if (window) this.assess(window);
     return window !== undefined;
   }
 
-  private assess(window: SectionWindow): void {
+  private assess(window: DueWindow): void {
     const { rules, sections } = this.station;
     const points = sections.get(window.section);
     if (!points) {
@@ -77,12 +90,10 @@ export class Assessor {
 
     const ids = new Set(points.map(({ id }) => id));
     const samples = new WindowSamples();
-    this.readings.read(
-      LIVE,
-      { fromMs: window.startMs, toMs: window.endMs },
-      (reading, setup) => samples.add(reading, setup),
-      ids,
-    );
+    const period = { fromMs: window.startMs, toMs: window.endMs };
+    for (const source of this.sourcesOf(window.section)) {
+      this.readings.read(source, period, (reading, setup) => samples.add(reading, setup), ids);
+    }
     const assessments = samples.assess(rules, window, points);
 
     const rulesSeq = this.rulesSeq ?? this.defineRules();
@@ -90,11 +101,19 @@ export class Assessor {
       const previous = this.verdicts.at(window);
       const current = this.verdicts.append(window, rulesSeq, assessments);
       this.verdicts.clearDue(window);
-      return current ? this.alerter.update(window, current, previous) : [];
+      if (!current) return [];
+      const changes = this.alerter.update(window, current, previous);
+      if (changes.length > 0 || this.alerter.concerns(current)) this.verdicts.keep(window);
+      return changes;
     });
     for (const { id, state, severity, section, channel } of alerts) {
       this.log[state === 'raised' ? 'warn' : 'info']({ id, severity, section, channel }, `alert ${state}`);
     }
+  }
+
+  private sourcesOf(section: string): string[] {
+    const points = this.station.sections.get(section) ?? [];
+    return [...new Set(points.map((point) => (isRemote(point) ? remoteSource(point.receiver.station) : LIVE)))];
   }
 
   private defineRules(): number {

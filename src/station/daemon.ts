@@ -1,108 +1,149 @@
-/** The one place where the parts of a running station are wired together. */
-import { statfsSync } from 'node:fs';
+/** Where the parts of a running station are wired together. */
 import type { Logger } from 'pino';
-import { InputError, messageOf } from '../errors.js';
-import { MqttOutput } from '../outputs/mqtt/output.js';
-import { QuietLog } from '../quiet-log.js';
+import { InputError } from '../errors.js';
+import { type Clock, systemClock } from '../health/clock.js';
+import type { HealthReport, PointHealth } from '../health/report.js';
 import { Supervisor } from '../receivers/supervisor.js';
+import { lockDataDir } from '../store/lock.js';
 import { ReadingsLog } from '../store/readings-log.js';
 import { Store } from '../store/store.js';
-import { Assessor } from './assessor.js';
 import { measuringPoint, type Station } from './config/load.js';
-import { brokerSettings } from './config/secrets.js';
-import { Recorder } from './recorder.js';
+import { Links } from './links.js';
+import { Monitor } from './monitor.js';
+import { Pipeline } from './pipeline.js';
 
-/** With the commit itself and a late timer, still under the one second that a crash may cost. */
-export const COMMIT_INTERVAL_MS = 750;
-/** How long a backlog of windows may keep the receivers waiting. */
-const ASSESS_SLICE_MS = 100;
-const HEALTH_INTERVAL_MS = 10_000;
-const FLUSH_DEADLINE_MS = 2000;
+export interface DaemonOptions {
+  clock?: Clock;
+  /** Called after each pass of the pipeline, unless it is stuck. */
+  onProgress?(): void;
+}
 
 export class Daemon {
-  private readonly station: Station;
-  private readonly log: QuietLog;
-  private readonly store: Store;
-  private readonly recorder: Recorder;
-  private readonly assessor: Assessor;
+  /** The address of the status page, if there is one. */
+  statusUrl: string | undefined;
+  private readonly log: Logger;
+  private readonly links: Links;
+  private readonly pipeline: Pipeline;
+  private readonly monitor: Monitor;
   private readonly receivers = new Map<string, Supervisor>();
-  private readonly mqtt: MqttOutput | undefined;
+  private readonly onProgress: DaemonOptions['onProgress'];
+  /** What to release at the end, last first. */
+  private readonly held: (() => unknown)[];
   private timer: NodeJS.Timeout | undefined;
-  private healthAtMs = 0;
 
   /** Opens the store and starts measuring. No receiver or server needs to be there yet. */
-  constructor(station: Station, log: Logger) {
-    const { config, rules, sections } = station;
+  static async start(station: Station, log: Logger, options: DaemonOptions = {}): Promise<Daemon> {
+    const { config } = station;
     if (!config.points.some(({ receiver }) => receiver)) {
       const remedy = 'Add one to each point, such as receiver: { driver: pgsmr, port: /dev/ttyUSB0 }';
       throw new InputError('config', { file: station.file, cause: 'no point has a receiver', remedy });
     }
-    const broker = config.mqtt && brokerSettings(config.mqtt, config.station.id);
-    this.station = station;
-    this.log = new QuietLog(log);
-    this.store = Store.open(config.dataDir);
-    const readings = new ReadingsLog(this.store);
-    this.recorder = new Recorder(readings, Date.now);
-    this.assessor = new Assessor(station, readings, log);
-    for (const point of config.points) {
-      if (!point.receiver) continue;
-      const options = { channels: rules.arrangement.channels, log: log.child({ point: point.id }) };
+    const held: (() => unknown)[] = [lockDataDir(config.dataDir)];
+    try {
+      const store = Store.open(config.dataDir);
+      held.unshift(() => store.close());
+      const readings = new ReadingsLog(store);
+      const daemon = new Daemon(station, readings, held, log, options);
+      await daemon.links.create(station, readings, (...stored) => daemon.pipeline.onRemoteStored(...stored), log);
+      await daemon.serveStatus(station, store);
+      daemon.run();
+      return daemon;
+    } catch (error) {
+      for (const release of held) await release();
+      throw error;
+    }
+  }
+
+  private constructor(
+    station: Station,
+    readings: ReadingsLog,
+    held: (() => unknown)[],
+    log: Logger,
+    options: DaemonOptions,
+  ) {
+    const { clock = systemClock } = options;
+    const links = new Links();
+    this.log = log;
+    this.links = links;
+    this.held = held;
+    this.onProgress = options.onProgress;
+    const hooks = { commitRemote: () => links.hub?.commit(), deliveredSeq: () => links.deliveredSeq() };
+    this.pipeline = new Pipeline(station, readings, clock, hooks, log);
+    for (const point of station.config.points) {
+      if (!point.receiver || point.receiver.driver === 'mqtt') continue;
+      const input = this.pipeline.recorder.inputFor(measuringPoint(point));
+      const { channels } = station.rules.arrangement;
       this.receivers.set(
         point.id,
-        new Supervisor(point.receiver, { ...options, ...this.recorder.inputFor(measuringPoint(point)) }),
+        new Supervisor(point.receiver, { channels, log: log.child({ point: point.id }), ...input }),
       );
     }
-    this.mqtt =
-      broker &&
-      new MqttOutput({ stationId: config.station.id, sections: [...sections.keys()], broker, store: this.store, log });
-    this.mqtt?.connection.onConnect(() => this.reportHealth());
-    this.mqtt?.start();
-    for (const receiver of this.receivers.values()) receiver.start();
-    this.tick();
+    this.monitor = new Monitor(
+      station,
+      readings,
+      this.pipeline,
+      {
+        receivers: () => this.receiverHealth(),
+        outputs: () => links.health(),
+        conditions: () => links.hub?.conditions() ?? [],
+        publish: (report) => links.mqtt?.publishHealth(report),
+        publishUnstored: async (alert) => links.mqtt?.publishUnstored(alert),
+      },
+      clock,
+      log,
+    );
+  }
+
+  health(): HealthReport {
+    return { ...this.monitor.report, time: new Date(this.pipeline.recorder.time.nowMs()).toISOString() };
   }
 
   async stop(): Promise<void> {
     clearTimeout(this.timer);
     const stopping = [...this.receivers.values()].map((receiver) => receiver.stop());
-    this.advance();
-    await Promise.all([...stopping, this.mqtt?.stop(FLUSH_DEADLINE_MS)]);
-    this.store.close();
+    this.pipeline.advance();
+    await Promise.all([...stopping, this.links.stop()]);
+    const { held } = this.pipeline.recorder;
+    if (held > 0) this.log.error(`${held} readings are lost, because the store could not be written`);
+    for (const release of this.held.splice(0)) await release();
+  }
+
+  private async serveStatus({ config, rules, sections }: Station, store: Store): Promise<void> {
+    if (!config.http) return;
+    const { startStatusServer } = await import('../outputs/status/server.js');
+    const server = await startStatusServer(
+      {
+        stationId: config.station.id,
+        windowSeconds: config.assessment.windowSeconds,
+        rules,
+        sections,
+        store,
+        health: () => this.health(),
+        levels: (pointId) => this.monitor.watch.levels(pointId),
+      },
+      config.http,
+    );
+    this.held.unshift(() => server.close());
+    this.statusUrl = server.url;
+  }
+
+  private run(): void {
+    this.links.mqtt?.connection.onConnect(() => this.links.mqtt?.publishHealth(this.health()));
+    this.links.start();
+    for (const receiver of this.receivers.values()) receiver.start();
+    this.tick();
   }
 
   private tick(): void {
-    const more = this.advance();
-    if (performance.now() - this.healthAtMs >= HEALTH_INTERVAL_MS) this.reportHealth();
-    const nowMs = Date.now();
-    const waitMs = more ? 0 : Math.min(COMMIT_INTERVAL_MS, this.assessor.endOfWindowMs(nowMs) - nowMs + 1);
-    this.timer = setTimeout(() => this.tick(), waitMs);
+    const startedMs = performance.now();
+    const waitMs = this.pipeline.advance();
+    this.monitor.advance();
+    if (!this.pipeline.stuck) this.onProgress?.();
+    this.timer = setTimeout(() => this.tick(), Math.max(0, waitMs - (performance.now() - startedMs)));
   }
 
-  /** Returns whether windows are still waiting. */
-  private advance(): boolean {
-    const nowMs = Date.now();
-    try {
-      this.recorder.commit((period) => this.assessor.markDue(this.station.sections.keys(), period));
-      this.assessor.open(nowMs);
-      const untilMs = performance.now() + ASSESS_SLICE_MS;
-      while (this.assessor.assessNext(nowMs)) if (performance.now() > untilMs) return true;
-    } catch (error) {
-      this.log.write(
-        'error',
-        'store',
-        `the store cannot be written, so readings are held in memory: ${messageOf(error)}`,
-      );
-    }
-    return false;
-  }
-
-  private reportHealth(): void {
-    this.healthAtMs = performance.now();
-    const { bavail, bsize } = statfsSync(this.station.config.dataDir);
-    this.mqtt?.publishHealth({
-      time: new Date().toISOString(),
-      receivers: [...this.receivers].map(([point, receiver]) => ({ point, ...receiver.health() })),
-      backlog: { mqtt: this.mqtt.health().backlog },
-      disk: { freeBytes: bavail * bsize, heldReadings: this.recorder.held, droppedReadings: this.recorder.dropped },
-    });
+  private receiverHealth(): PointHealth[] {
+    const local = [...this.receivers].map(([point, receiver]) => ({ point, ...receiver.health() }));
+    return [...local, ...(this.links.hub?.health() ?? [])];
   }
 }

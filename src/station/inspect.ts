@@ -13,6 +13,7 @@ import {
   placeOnLine,
 } from '../assessment/verdict.js';
 import type { Station } from './config/load.js';
+import { isRemote } from './config/schema.js';
 
 /** Past this distance from every limit line, a position is more likely mistyped than meant. */
 const FAR_M = 50_000;
@@ -108,7 +109,9 @@ export function inspectStation({ rules, sections, config }: Station, nowMs: numb
     for (const point of located) {
       const found = inspectPoint(rules, point, id, located);
       inspection.points.push(found);
-      inspection.warnings.push(...pointWarnings(rules, point, found, nowMs));
+      // A remote point's calibration comes with its readings.
+      if (!isRemote(point) || point.calibration.noiseFloor)
+        inspection.warnings.push(...pointWarnings(rules, point, found, nowMs));
     }
     const spanM = largestSpanM(located);
     inspection.sections.push({ id, points: members.map((point) => point.id), spanM });

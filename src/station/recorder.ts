@@ -1,13 +1,9 @@
 import type { Measurement, ReceiverInfo } from '../assessment/reading.js';
 import type { MeasuringPoint } from '../assessment/types.js';
-import {
-  batchFor,
-  LIVE,
-  type Period,
-  type PointSetup,
-  type ReadingBatch,
-  type ReadingsLog,
-} from '../store/readings-log.js';
+import type { Clock } from '../health/clock.js';
+import { type Stretch, Timekeeper, type TrustPolicy } from '../health/timekeeper.js';
+import { batchFor, LIVE, type PointSetup, type ReadingBatch, type ReadingsLog } from '../store/readings-log.js';
+import { Redater, type RedaterEvents, sourceOf } from './redater.js';
 
 /** About 10 MB, or 14 hours of two points at a sweep a second. Reached only while the store cannot be written. */
 const MAX_HELD_READINGS = 2_000_000;
@@ -17,19 +13,33 @@ export interface PointInput {
   onInfo(info: ReceiverInfo): void;
 }
 
+interface Pending {
+  stretch: Stretch;
+  opened: boolean;
+  batches: ReadingBatch[];
+}
+
 /** Gives each measurement its time and its point, and holds it until the next commit. */
 export class Recorder {
+  readonly time: Timekeeper;
+  readonly redater: Redater;
   /** Readings that wait for a commit. */
   held = 0;
   /** Readings given up because the store could not be written for too long. */
   dropped = 0;
   private readonly log: ReadingsLog;
-  private readonly nowMs: () => number;
-  private batches: ReadingBatch[] = [];
+  private readonly events: RedaterEvents;
+  /** Never empty: the last is the present stretch. */
+  private readonly pending: Pending[] = [];
 
-  constructor(log: ReadingsLog, nowMs: () => number) {
+  /** The events are called inside the transactions that they report. */
+  constructor(log: ReadingsLog, clock: Clock, policy: TrustPolicy, events: RedaterEvents) {
     this.log = log;
-    this.nowMs = nowMs;
+    this.events = events;
+    this.redater = new Redater(log, events);
+    this.time = new Timekeeper(clock, policy, log.newestMs(LIVE), (stretch) =>
+      this.pending.push({ stretch, opened: false, batches: [] }),
+    );
   }
 
   inputFor(point: MeasuringPoint): PointInput {
@@ -43,18 +53,25 @@ export class Recorder {
           this.dropped++;
           return;
         }
-        const timeMs = this.nowMs();
-        batchFor(this.batches, timeMs).add(setup, timeMs, measurement);
+        const timeMs = this.time.nowMs();
+        const { batches } = this.pending[this.pending.length - 1] as Pending;
+        batchFor(batches, timeMs).add(setup, timeMs, measurement);
         this.held++;
       },
     };
   }
 
-  /** If this throws, the readings are still held. */
-  commit(alongside?: (period: Period) => void): void {
-    if (this.held === 0) return;
-    this.log.append(LIVE, this.batches, alongside);
-    this.batches = [];
-    this.held = 0;
+  /** If this throws, what it did not store is still held. */
+  commit(): void {
+    for (let next = this.pending[0]; next; next = this.pending[0]) {
+      const { stretch, batches } = next;
+      if (!next.opened) this.redater.open(stretch);
+      next.opened = true;
+      if (batches.length > 0)
+        this.log.append(sourceOf(stretch), batches, stretch.trusted ? this.events.onStored : undefined);
+      for (const { count } of batches.splice(0)) this.held -= count;
+      if (this.pending.length === 1) return;
+      this.pending.shift();
+    }
   }
 }

@@ -1,24 +1,43 @@
-import { CHAIN_START, type ChainHead, linkHash, sha256 } from './record.js';
+import { CHAIN_START, type ChainHead, linkHash, sha256, unpackJson } from './record.js';
+import type { Pruned } from './retention.js';
 import type { Store } from './store.js';
-
-const PAGE_RECORDS = 500;
 
 export type ChainReport =
   { intact: true; records: number; head: ChainHead } | { intact: false; seq: number; cause: string };
 
-/** Recomputes every link. It shows a changed or missing record, but not a chain that was rebuilt to its end. */
-export function verifyChain(store: Store): ChainReport {
-  let head = CHAIN_START;
-  let records = 0;
-  for (let page = store.after(0, PAGE_RECORDS); page.length > 0; page = store.after(head.seq, PAGE_RECORDS)) {
-    for (const record of page) {
-      if (record.seq !== head.seq + 1) return { intact: false, seq: head.seq + 1, cause: 'the record is missing' };
-      if (!linkHash(head.hash, record, sha256(record.payload)).equals(record.hash)) {
-        return { intact: false, seq: record.seq, cause: 'the record does not match its hash' };
+/** For the first record of each range that retention says it removed, the chain's head at the end of that range. */
+function prunedRanges(store: Store): Map<number, ChainHead> {
+  const ranges = new Map<number, ChainHead>();
+  for (const { payload } of store.walk('pruned')) {
+    try {
+      for (const [fromSeq, seq, hash] of unpackJson<Pruned>(payload).ranges) {
+        if (seq >= fromSeq) ranges.set(fromSeq, { seq, hash: Buffer.from(hash, 'hex') });
       }
-      head = { seq: record.seq, hash: record.hash };
-      records++;
+    } catch {
+      // A damaged record vouches for nothing, and its gap is reported.
     }
   }
+  return ranges;
+}
+
+function walkChain(store: Store): ChainReport {
+  const pruned = prunedRanges(store);
+  let head = CHAIN_START;
+  let records = 0;
+  for (const record of store.walk()) {
+    for (let end = pruned.get(head.seq + 1); end && end.seq < record.seq; end = pruned.get(head.seq + 1)) head = end;
+    if (record.seq !== head.seq + 1) return { intact: false, seq: head.seq + 1, cause: 'the record is missing' };
+    if (!linkHash(head.hash, record, sha256(record.payload)).equals(record.hash)) {
+      return { intact: false, seq: record.seq, cause: 'the record does not match its hash' };
+    }
+    head = { seq: record.seq, hash: record.hash };
+    records++;
+  }
   return { intact: true, records, head };
+}
+
+/** Recomputes every link. It shows a changed or missing record, but not a chain that was rebuilt to its end. */
+export function verifyChain(store: Store): ChainReport {
+  // One snapshot, since a running daemon may prune meanwhile.
+  return store.db.transaction(() => walkChain(store))();
 }

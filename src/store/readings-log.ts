@@ -133,6 +133,27 @@ export class ReadingsLog {
     }
   }
 
+  /** The time of the newest reading that stands, or 0. */
+  newestMs(source: string): number {
+    const isWithdrawn = this.withdrawals();
+    const newestFirst = this.store.sql<StoredRecord>(
+      `SELECT ${RECORD_COLUMNS} FROM records WHERE kind = 'readings' AND source = ? ORDER BY to_ms DESC`,
+    );
+    for (const record of newestFirst.iterate(source)) if (!isWithdrawn(record)) return record.toMs;
+    return 0;
+  }
+
+  /** Readings whose times are unknown or withdrawn, as they were recorded, a record at a time. */
+  *undated(): Generator<Reading[]> {
+    const isWithdrawn = this.withdrawals();
+    for (const record of this.store.walk('readings')) {
+      if (record.source !== UNDATED && !isWithdrawn(record)) continue;
+      const readings: Reading[] = [];
+      this.decode(record, (reading) => readings.push(reading));
+      yield readings;
+    }
+  }
+
   /** Every source that has dated readings. */
   sources(): string[] {
     const next = this.store.sql<{ source: string | null }>(

@@ -27,14 +27,18 @@ const MIGRATIONS: readonly string[] = [
      revision INTEGER NOT NULL,
      seq INTEGER NOT NULL,
      statuses TEXT NOT NULL,
+     keep INTEGER NOT NULL,
      PRIMARY KEY (section, start_ms, end_ms)
    ) STRICT, WITHOUT ROWID;
+   CREATE INDEX windows_to_keep ON windows (end_ms) WHERE keep = 1;
    CREATE TABLE due_windows (
-     end_ms INTEGER NOT NULL,
-     start_ms INTEGER NOT NULL,
      section TEXT NOT NULL,
-     PRIMARY KEY (end_ms, start_ms, section)
+     start_ms INTEGER NOT NULL,
+     end_ms INTEGER NOT NULL,
+     ready_ms INTEGER NOT NULL,
+     PRIMARY KEY (section, start_ms, end_ms)
    ) STRICT, WITHOUT ROWID;
+   CREATE INDEX due_in_order ON due_windows (ready_ms);
    CREATE TABLE gaps (to_seq INTEGER PRIMARY KEY, from_seq INTEGER NOT NULL, hash BLOB NOT NULL) STRICT;
    CREATE TABLE set_aside (
      output TEXT NOT NULL,

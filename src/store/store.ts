@@ -17,6 +17,8 @@ import { migrate } from './schema.js';
 
 export const STORE_FILE = 'store.sqlite';
 export const RECORD_COLUMNS = 'seq, kind, source, from_ms AS fromMs, to_ms AS toMs, payload, hash';
+const PAGE_RECORDS = 500;
+const PAGE_BYTES = 1 << 20;
 const CACHE_KIB = 4096;
 const WAL_LIMIT_BYTES = 8 << 20;
 
@@ -163,6 +165,16 @@ export class Store {
       bytes += record.payload.length;
     }
     return { records, more: false };
+  }
+
+  /** Every record, or all of one kind, in the order of the chain and in flat memory. */
+  *walk(kind?: RecordKind): Generator<StoredRecord> {
+    for (let seq = 0, more = true; more; ) {
+      const batch = this.batchAfter(seq, { kind, maxRecords: PAGE_RECORDS, maxBytes: PAGE_BYTES });
+      yield* batch.records;
+      seq = batch.records.at(-1)?.seq ?? seq;
+      more = batch.more;
+    }
   }
 
   /** How many records `after` would give with no limit. It reads only an index, however long the backlog. */

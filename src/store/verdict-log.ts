@@ -1,4 +1,5 @@
 import type { Assessment, SectionWindow, Status } from '../assessment/types.js';
+import type { Period } from './readings-log.js';
 import { packJson, type StoredRecord, unpackJson } from './record.js';
 import type { Store } from './store.js';
 
@@ -6,12 +7,19 @@ import type { Store } from './store.js';
 export interface Verdicts {
   /** 0, and one more each time that late data changes the window. */
   revision: number;
-  /** Whether a later window had been assessed already. */
+  /** Whether a later window had been assessed already, or this one's times have been withdrawn. */
   late: boolean;
   /** The `rules` record that they were made with. */
   rulesSeq: number;
   assessments: Assessment[];
 }
+
+export interface DueWindow extends SectionWindow {
+  /** When it may be assessed. */
+  readyMs: number;
+}
+
+const AT_ONCE = 0;
 
 interface WindowRow {
   revision: number;
@@ -37,18 +45,23 @@ export class VerdictLog {
   }
 
   /** Stores the next revision of a window. Null if it would only repeat the last. */
-  append(window: SectionWindow, rulesSeq: number, assessments: Assessment[]): Verdicts | null {
+  append(window: DueWindow, rulesSeq: number, assessments: Assessment[]): Verdicts | null {
     const { section, startMs, endMs } = window;
     const previous = this.at(window);
     if (JSON.stringify(previous?.assessments) === JSON.stringify(assessments)) return null;
-    const late = (this.store.getState<{ endMs: number }>(`latest/${section}`)?.endMs ?? endMs) > endMs;
+    const late =
+      window.readyMs === AT_ONCE ||
+      (this.store.getState<{ endMs: number }>(`latest/${section}`)?.endMs ?? endMs) > endMs;
     const verdicts: Verdicts = { revision: previous ? previous.revision + 1 : 0, late, rulesSeq, assessments };
     const statuses = assessments.map(({ channel, status }) => ` ${channel}${LETTERS[status]}`).join('');
     this.store.transaction(() => {
       const payload = packJson(verdicts);
       const seq = this.store.append({ kind: 'verdicts', source: section, fromMs: startMs, toMs: endMs - 1, payload });
       this.store
-        .sql('INSERT OR REPLACE INTO windows VALUES (?, ?, ?, ?, ?, ?)')
+        .sql(
+          `INSERT INTO windows VALUES (?, ?, ?, ?, ?, ?, 0)
+           ON CONFLICT DO UPDATE SET revision = excluded.revision, seq = excluded.seq, statuses = excluded.statuses`,
+        )
         .run(section, startMs, endMs, verdicts.revision, seq, statuses);
       if (!late) this.store.setState(`latest/${section}`, { endMs, seq });
     });
@@ -85,15 +98,36 @@ export class VerdictLog {
       .flatMap(({ seq }) => this.load(seq) ?? []);
   }
 
-  markDue({ section, startMs, endMs }: SectionWindow): void {
-    this.store.sql('INSERT OR IGNORE INTO due_windows VALUES (?, ?, ?)').run(endMs, startMs, section);
+  /** Shields a window and its readings from retention, whatever later revisions say. */
+  keep({ section, startMs, endMs }: SectionWindow): void {
+    this.store
+      .sql('UPDATE windows SET keep = 1 WHERE section = ? AND start_ms = ? AND end_ms = ?')
+      .run(section, startMs, endMs);
   }
 
-  /** The oldest waiting window that had ended by `atMs`. */
-  nextDue(atMs: number): SectionWindow | undefined {
+  markDue({ section, startMs, endMs, readyMs }: DueWindow): void {
+    this.store.sql('INSERT OR IGNORE INTO due_windows VALUES (?, ?, ?, ?)').run(section, startMs, endMs, readyMs);
+  }
+
+  /** Makes every verdict of a period due at once, even if the clock now says that the period is still to come. */
+  reopen(section: string, { fromMs, toMs }: Period): void {
+    const { store } = this;
+    const during = 'section = ? AND end_ms > ? AND start_ms < ?';
+    store.sql(`DELETE FROM due_windows WHERE ${during} AND start_ms >= ?`).run(section, fromMs, toMs, fromMs);
+    store
+      .sql(
+        `INSERT OR REPLACE INTO due_windows SELECT section, start_ms, end_ms, ${AT_ONCE} FROM windows WHERE ${during}`,
+      )
+      .run(section, fromMs, toMs);
+    store.deleteState(`latest/${section}`);
+  }
+
+  /** The waiting window that has been ready longest. */
+  nextDue(atMs: number): DueWindow | undefined {
     return this.store
-      .sql<SectionWindow>(
-        'SELECT section, start_ms AS startMs, end_ms AS endMs FROM due_windows WHERE end_ms <= ? ORDER BY end_ms LIMIT 1',
+      .sql<DueWindow>(
+        `SELECT section, start_ms AS startMs, end_ms AS endMs, ready_ms AS readyMs FROM due_windows
+         WHERE ready_ms <= ? ORDER BY ready_ms LIMIT 1`,
       )
       .get(atMs);
   }

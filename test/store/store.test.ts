@@ -121,17 +121,19 @@ describe('readings', () => {
   it('are held while the store cannot be written, and stored once afterwards', () => {
     const { store } = filled();
     const log = new ReadingsLog(store);
-    let nowMs = 0;
-    const recorder = new Recorder(log, () => nowMs++ * 30_000);
+    const startMs = Date.UTC(2026, 0, 1);
+    let nowMs = startMs;
+    const recorder = new Recorder(log, { wallMs: () => nowMs, elapsedMs: () => nowMs }, 'plausible', {});
     const input = recorder.inputFor(NORTH);
     store.db.pragma('query_only = 1');
-    for (let count = 0; count < 700; count++) input.onMeasurement({ channel: 960, level: -100, unit: 'dBm' });
+    for (let count = 0; count < 700; count++, nowMs += 30_000)
+      input.onMeasurement({ channel: 960, level: -100, unit: 'dBm' });
     expect(() => recorder.commit()).toThrow();
     store.db.pragma('query_only = 0');
     recorder.commit();
     recorder.commit();
     const times = [];
     log.read('live', ALL_TIME, ({ timeMs }) => times.push(timeMs));
-    expect(times).toEqual(Array.from({ length: 700 }, (_, index) => index * 30_000));
+    expect(times).toEqual(Array.from({ length: 700 }, (_, index) => startMs + index * 30_000));
   });
 });

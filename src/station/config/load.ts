@@ -4,11 +4,12 @@ import { z } from 'zod';
 import { type Arrangement, arrangementSchema, neighbourOf } from '../../arrangement/arrangement.js';
 import type { MeasuringPoint, Rules } from '../../assessment/types.js';
 import { InputError, messageOf } from '../../errors.js';
+import { planRemotes } from '../../exchange/remote-plan.js';
 import { readTextFile } from '../../files/text.js';
 import type { Border } from '../../geo/border.js';
 import { borderFromGeoJson } from '../../geo/geojson.js';
 import { SourceDocument } from './document.js';
-import { type PointConfig, type StationConfig, stationSchema } from './schema.js';
+import { isRemote, type PointConfig, type StationConfig, stationSchema } from './schema.js';
 
 const BUNDLED_ARRANGEMENT = 'lva-rus-2013';
 const BUNDLED_BORDER = { file: 'lva-rus-border.geojson', parties: ['LVA', 'RUS'] };
@@ -21,6 +22,7 @@ export interface Station {
   rules: Rules;
   /** The points of each section, in the order of the file. */
   sections: ReadonlyMap<string, readonly PointConfig[]>;
+  sectionOf(pointId: string): string | undefined;
 }
 
 /** The keys that name other files, read leniently so that errors in those files are listed with the rest. */
@@ -72,7 +74,8 @@ function collecting<Value>(document: SourceDocument, key: string, load: () => Va
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     for (const problem of error.problems) {
-      if (problem.line === undefined) document.refuse([key], `${problem.file}: ${problem.cause}`, problem.remedy);
+      if (problem.line === undefined)
+        document.refuse([key], [problem.file, problem.cause].filter(Boolean).join(': '), problem.remedy);
       else document.problems.push(problem);
     }
     return undefined;
@@ -90,6 +93,18 @@ export function loadStation(file: string): Station {
     ),
   );
   const config = document.parse(stationSchema(folder, arrangement));
+  const firstRemote = config?.points.findIndex(isRemote) ?? -1;
+  if (firstRemote >= 0 && !config?.mqtt) {
+    document.refuse(
+      ['points', firstRemote, 'receiver'],
+      'a remote point comes through a broker',
+      'Add mqtt: { url: ... }',
+    );
+  }
+  if (config) {
+    const remotes = config.points.filter(isRemote).map((point) => ({ point, receiver: point.receiver }));
+    collecting(document, 'points', () => planRemotes(config.station.id, remotes));
+  }
 
   const party = arrangement?.parties.find(({ code }) => code === references.station?.party)?.code;
   let border: Border | undefined;
@@ -117,7 +132,8 @@ export function loadStation(file: string): Station {
     minSamples,
     lineToleranceM,
   };
-  return { file, config, rules, sections };
+  const sectionByPoint = new Map(config.points.map(({ id, section }) => [id, section]));
+  return { file, config, rules, sections, sectionOf: (pointId) => sectionByPoint.get(pointId) };
 }
 
 /** The part of a point that verdicts depend on, and that is stored with its readings. */

@@ -5,9 +5,20 @@ import { type Calibration, calibrationSchema, fieldOffsetDb, valueAt } from '../
 import { isPossibleLevel } from '../../assessment/reading.js';
 import type { MeasuringPoint, Rules } from '../../assessment/types.js';
 import type { AlertRule } from '../../assessment/verdict.js';
+import { type RemoteReceiverConfig, remoteReceiverSchema } from '../../exchange/remote-config.js';
+import type { HealthLimits } from '../../health/conditions.js';
+import { TRUST_POLICIES, type TrustPolicy } from '../../health/timekeeper.js';
 import { type ReceiverConfig, receiverSchema } from '../../receivers/registry.js';
 import { tcpAddressOf } from '../../receivers/transports/address.js';
-import { type MqttConfig, mqttSchema, type PathSchema } from './outputs-schema.js';
+import {
+  type HttpConfig,
+  httpSchema,
+  type InfluxConfig,
+  influxSchema,
+  type MqttConfig,
+  mqttSchema,
+  type PathSchema,
+} from './outputs-schema.js';
 
 export const DEFAULT_SECTION = 'all';
 export const MAX_WINDOW_SECONDS = 86_400;
@@ -15,17 +26,27 @@ const MAX_POINTS = 2000;
 
 export interface PointConfig extends MeasuringPoint {
   section: string;
-  receiver?: ReceiverConfig;
+  receiver?: ReceiverConfig | RemoteReceiverConfig;
+}
+
+/** Whether another station measures it. */
+export function isRemote(point: PointConfig): point is PointConfig & { receiver: RemoteReceiverConfig } {
+  return point.receiver?.driver === 'mqtt';
 }
 
 /** The station file, with defaults filled in and paths made absolute. */
 export interface StationConfig extends Pick<Rules, 'homeChannels' | 'coordinated' | 'bsics'> {
   station: { id: string; party: string };
   dataDir: string;
-  assessment: { windowSeconds: number; minSamples: number; lineToleranceM: number };
+  assessment: { windowSeconds: number; minSamples: number; lineToleranceM: number; remoteWaitSeconds: number };
   alerts: AlertRule;
   points: PointConfig[];
+  retentionDays: number;
+  health: HealthLimits;
+  clock: { trust: TrustPolicy };
   mqtt?: MqttConfig;
+  influx?: InfluxConfig;
+  http?: HttpConfig;
 }
 
 const name = z.preprocess(
@@ -116,12 +137,12 @@ function pointsSchema(folder: string, arrangement?: Arrangement): z.ZodType<Poin
     calibration: calibrationSchema
       .superRefine((calibration, context) => checkCalibration(calibration, context, arrangement))
       .prefault({}),
-    receiver: receiverSchema
-      .transform(
-        (receiver): ReceiverConfig =>
-          'port' in receiver && !tcpAddressOf(receiver.port)
-            ? { ...receiver, port: resolve(folder, receiver.port) }
-            : receiver,
+    receiver: z
+      .discriminatedUnion('driver', [...receiverSchema.options, remoteReceiverSchema])
+      .transform((receiver): PointConfig['receiver'] =>
+        'port' in receiver && !tcpAddressOf(receiver.port)
+          ? { ...receiver, port: resolve(folder, receiver.port) }
+          : receiver,
       )
       .optional(),
   });
@@ -174,12 +195,25 @@ export function stationSchema(folder: string, arrangement?: Arrangement): z.ZodT
         windowSeconds: z.int().min(1).max(MAX_WINDOW_SECONDS).default(300),
         minSamples: z.int().min(1).default(10),
         lineToleranceM: z.number().min(0).default(500),
+        remoteWaitSeconds: z.number().min(0).max(3600).default(5),
       })
       .prefault({}),
     alerts: z
       .strictObject({ raiseAfterWindows: windows.default(1), clearAfterWindows: windows.default(2) })
       .prefault({}),
     points: pointsSchema(folder, arrangement),
+    retentionDays: z.number().min(1).default(400),
+    health: z
+      .strictObject({
+        stuckSeconds: z.number().positive().default(300),
+        holdSeconds: z.number().positive().default(300),
+        calibrationWarningDays: z.number().min(0).default(30),
+        minFreeMb: z.number().min(0).default(200),
+      })
+      .prefault({}),
+    clock: z.strictObject({ trust: z.enum(TRUST_POLICIES).default('plausible') }).prefault({}),
     mqtt: mqttSchema(path).optional(),
+    influx: influxSchema(path).optional(),
+    http: httpSchema.optional(),
   });
 }

@@ -3,8 +3,9 @@ import { join } from 'node:path';
 import { createSecureContext } from 'node:tls';
 import { InputError, messageOf } from '../../errors.js';
 import { readTextFile } from '../../files/text.js';
+import type { InfluxSettings } from '../../outputs/influx/output.js';
 import type { BrokerSettings } from '../../outputs/mqtt/connection.js';
-import type { MqttConfig } from './outputs-schema.js';
+import type { InfluxConfig, MqttConfig } from './outputs-schema.js';
 
 const MAX_BYTES = 1 << 20;
 
@@ -69,4 +70,17 @@ export function brokerSettings(mqtt: MqttConfig, stationId: string): BrokerSetti
   }
   const { keepaliveSeconds, clientId = `gsmr-${stationId}` } = mqtt;
   return { url: inUrl.url, clientId, username, password, keepaliveSeconds, ...tls };
+}
+
+export function influxSettings(influx: InfluxConfig): InfluxSettings {
+  const { database, retentionPolicy, readings, intervalSeconds } = influx;
+  const inUrl = splitUrl(influx.url);
+  const username = influx.username ?? inUrl.username;
+  const password = secret('influx-password', { file: influx.passwordFile, env: influx.passwordEnv }) ?? inUrl.password;
+  const token = secret('influx-token', { file: influx.tokenFile, env: influx.tokenEnv });
+  if (password !== undefined && username === undefined) {
+    throw new InputError('config', { cause: 'InfluxDB has a password but no user', remedy: 'Add influx.username' });
+  }
+  const ca = contentOf(influx.caFile);
+  return { url: inUrl.url, database, retentionPolicy, username, password, token, ca, readings, intervalSeconds };
 }

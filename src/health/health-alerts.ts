@@ -1,0 +1,66 @@
+import type { Logger } from 'pino';
+import { AlertLog, type HealthAlert, type HealthAlertKind } from '../store/alert-log.js';
+import type { Store } from '../store/store.js';
+import type { Condition } from './report.js';
+
+/** Reached only if conditions come and go for a long time while the store cannot be written. */
+const MAX_UNSTORED = 10_000;
+
+function keyOf({ kind, subject }: { kind: HealthAlertKind; subject: string }): string {
+  return `${kind}/${subject}`;
+}
+
+/** Raises an alert when a condition appears and clears it when it goes. */
+export class HealthAlerts {
+  /** Changes that wait for the store, oldest first. */
+  readonly unstored: HealthAlert[] = [];
+  private readonly stationId: string;
+  private readonly alerts: AlertLog;
+  private readonly log: Logger;
+  private readonly open = new Map<string, HealthAlert>();
+
+  constructor(store: Store, stationId: string, log: Logger) {
+    this.stationId = stationId;
+    this.alerts = new AlertLog(store);
+    this.log = log;
+    for (const alert of this.alerts.latest()) {
+      if (alert.kind !== 'exceedance' && alert.state === 'raised') this.open.set(keyOf(alert), alert);
+    }
+  }
+
+  isRaised(kind: HealthAlertKind, subject: string): boolean {
+    return this.open.has(keyOf({ kind, subject }));
+  }
+
+  /** Returns whether anything changed. */
+  update(conditions: readonly Condition[], nowMs: number): boolean {
+    const time = new Date(nowMs).toISOString();
+    const present = new Map(conditions.map((condition) => [keyOf(condition), condition]));
+    const changes: HealthAlert[] = [];
+    for (const [key, condition] of present) {
+      const open = this.open.get(key);
+      if (open?.severity === condition.severity) continue;
+      const id = open?.id ?? [this.stationId, condition.kind, condition.subject, time.replace(/[-:]/g, '')].join('-');
+      changes.push({ id, ...condition, state: 'raised', raisedAt: open?.raisedAt ?? time, time });
+    }
+    for (const [key, open] of this.open) if (!present.has(key)) changes.push({ ...open, state: 'cleared', time });
+
+    for (const alert of changes) {
+      const { id, kind, subject, state, message } = alert;
+      if (state === 'raised') this.open.set(keyOf(alert), alert);
+      else this.open.delete(keyOf(alert));
+      if (state === 'raised') this.log.warn({ id, kind, subject }, message);
+      else this.log.info({ id, kind, subject }, 'health is restored');
+      if (this.unstored.length < MAX_UNSTORED) this.unstored.push(alert);
+    }
+    return changes.length > 0;
+  }
+
+  /** If this throws, the rest is still in `unstored`. */
+  store(): void {
+    for (let alert = this.unstored[0]; alert; alert = this.unstored[0]) {
+      this.alerts.append(alert);
+      this.unstored.shift();
+    }
+  }
+}
