@@ -2,38 +2,12 @@ import { execFileSync } from 'node:child_process';
 import { describe, expect, it } from 'vitest';
 import { verifyChain } from '../../src/store/chain.js';
 import { Store } from '../../src/store/store.js';
-import { cli, launch, startCli, until } from '../support/cli.js';
+import { launch, until } from '../support/cli.js';
 import { feed, sentence } from '../support/feed.js';
 import { mosquitto, subscribe } from '../support/mosquitto.js';
 import { needs } from '../support/needs.js';
-import { pty } from '../support/pty.js';
 import { scratch } from '../support/scratch.js';
-import { pointsOn, stationFile } from '../support/station.js';
-
-const ALERT = 'gsmr/test/alert/all/960';
-const VERDICT = 'gsmr/test/assessment/all/960';
-const STATUS = 'gsmr/test/status';
-/** 30 and 10 dBµV/m. */
-const [LOUD, QUIET] = [-95, -115];
-
-async function site(mqtt, { plugged = true } = {}) {
-  const ports = [await pty({ plugged }), await pty({ plugged })];
-  const station = stationFile({
-    assessment: { windowSeconds: 1, minSamples: 3 },
-    points: pointsOn(ports.map(({ path }) => path)),
-    mqtt,
-  });
-  return { ...station, ports, run: (env = {}) => startCli(['run', '--config', station.file], { env }) };
-}
-
-async function exported(file) {
-  const { stdout } = await cli(['export', '--config', file]);
-  return stdout
-    .trim()
-    .split('\n')
-    .slice(1)
-    .map((line) => line.split(','));
-}
+import { ALERT, exported, LOUD, QUIET, STATUS, site, VERDICT } from '../support/site.js';
 
 describe('run, with two serial receivers and Mosquitto', () => {
   needs('socat', 'mosquitto', 'mosquitto_sub');
@@ -63,7 +37,9 @@ describe('run, with two serial receivers and Mosquitto', () => {
     expect(upToClearing.slice(-3).map(({ status }) => status === 'compliant')).toEqual([false, true, true]);
 
     const late = await subscribe(broker.url);
-    await until(() => late.messages.filter(({ retain }) => retain).length === 22);
+    await until(
+      () => late.messages.filter(({ retain, topic }) => retain && !topic.includes('health-alert')).length === 22,
+    );
     expect(late.messages.every(({ qos, body }) => qos === 1 && body.version === 1)).toBe(true);
     expect(late.on(STATUS)[0].state).toBe('online');
     expect(late.on(ALERT)[0].state).toBe('cleared');

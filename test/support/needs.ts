@@ -8,9 +8,13 @@ export function findProgram(name) {
 }
 
 const present = (name) =>
-  name === 'REFERENCE_DATA' ? existsSync(process.env.REFERENCE_DATA ?? '') : findProgram(name) !== undefined;
+  name === 'root'
+    ? process.getuid?.() === 0
+    : name === 'REFERENCE_DATA'
+      ? existsSync(process.env.REFERENCE_DATA ?? '')
+      : findProgram(name) !== undefined;
 
-/** Skips the tests of this suite unless the named programs (or REFERENCE_DATA) are there. In CI it fails them. */
+/** Skips the tests of this suite unless the named programs (or REFERENCE_DATA, or root) are there. In CI it fails them. */
 export function needs(...names) {
   const missing = names.filter((name) => !present(name));
   beforeEach((context) => {
