@@ -1,6 +1,7 @@
 import { printable } from '../../errors.js';
 
-const NS_PER_MS = 1_000_000;
+/** V8 puts the text of each new number on its old heap, where a backlog of timestamps would pile up by tens of MB. */
+const THREE_DIGITS = Array.from({ length: 1000 }, (_, value) => `${value}`.padStart(3, '0'));
 /** InfluxDB refuses a string of more than 64 kB. */
 const MAX_TEXT_LENGTH = 2000;
 
@@ -39,7 +40,9 @@ export function fieldSet(fields: Fields): string {
 
 /** InfluxDB keeps one point for each series and instant, so `ordinal` fills the digits under the millisecond. */
 export function timestampNs(timeMs: number, ordinal = 0): string {
-  return `${timeMs}${`${ordinal % NS_PER_MS}`.padStart(6, '0')}`;
+  if (timeMs < 0) return `-${timestampNs(-timeMs, ordinal)}`;
+  const nanoseconds = `${THREE_DIGITS[Math.floor(ordinal / 1000) % 1000]}${THREE_DIGITS[ordinal % 1000]}`;
+  return `${Math.floor(timeMs / 1000)}${THREE_DIGITS[Math.floor(timeMs) % 1000]}${nanoseconds}`;
 }
 
 export function line(measurement: string, tags: Tags, fields: Fields, timeNs: string): string {

@@ -65,11 +65,24 @@ export class ReadingLines {
   }
 }
 
+/** By step. As with timestamps, converting each level afresh would fill the old heap. Possible levels bound it. */
+const LEVEL_TEXTS = new Map<number, string>();
+
+function decibels(levelDb: number): string {
+  const steps = Math.round(levelDb * STEPS_PER_DB) | 0;
+  let text = LEVEL_TEXTS.get(steps);
+  if (text === undefined) {
+    text = `${steps / STEPS_PER_DB}`;
+    LEVEL_TEXTS.set(steps, text);
+  }
+  return text;
+}
+
 function fieldsOf({ level, overload, cell }: Reading, offsetDb: number | null): string {
   let fields = overload ? 'overload=t' : 'overload=f';
   if (level !== null) {
-    fields += `,level=${level}`;
-    if (offsetDb !== null) fields += `,field_dbuvm=${Math.round((level + offsetDb) * STEPS_PER_DB) / STEPS_PER_DB}`;
+    fields += `,level=${decibels(level)}`;
+    if (offsetDb !== null) fields += `,field_dbuvm=${decibels(level + offsetDb)}`;
   }
   if (!cell) return fields;
   const identity = fieldSet({ bsic: cell.bsic, mcc: cell.mcc, mnc: cell.mnc, lac: cell.lac, cell_id: cell.cellId });

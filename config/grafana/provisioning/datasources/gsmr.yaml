@@ -1,4 +1,4 @@
-# Grafana fills in the variables from its environment. docs/grafana.md has the form for a token.
+# Grafana fills in the variables from its environment. For InfluxDB 2 or 3, the password is a token.
 apiVersion: 1
 datasources:
   - name: GSM-R
