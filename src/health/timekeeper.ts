@@ -115,7 +115,7 @@ export class Timekeeper {
   private believable(): boolean {
     if (this.wallMs < EARLIEST_MS) return false;
     if (this.vouchedFor()) return true;
-    if (this.wallMs <= this.settledMs) return false;
+    if (this.wallMs < this.settledMs) return false;
     return this.confirmed ? this.agreesWithService(this.offsetMs) : this.policy === 'plausible';
   }
 
@@ -124,7 +124,7 @@ export class Timekeeper {
     if (this.stretch.trusted) {
       const toMs = this.stampMs + 1;
       if (isDrift || this.agreesWithService(this.offsetMs - stepMs)) {
-        this.settledMs = toMs;
+        this.settledMs = this.stampMs;
         this.unsettled = [];
         this.provisional = null;
       } else {
@@ -145,19 +145,18 @@ export class Timekeeper {
     let redates: Stretch[] = [];
     if (trusted) {
       withdraws = this.provisional;
-      if (fromMs <= this.settledMs) {
-        // The time is vouched for, so what is stored with a later time was dated wrongly.
-        withdraws = { fromMs, toMs: Math.max(withdraws?.toMs ?? 0, this.settledMs + 1) };
-        this.settledMs = fromMs - 1;
-      }
       redates = [...this.unsettled];
-      const earliestMs = Math.min(...redates.map((earlier) => earlier.fromMs + offsetMs - earlier.offsetMs));
-      this.provisional = {
-        fromMs: Math.max(this.settledMs + 1, Math.min(fromMs, Math.floor(earliestMs))),
-        toMs: fromMs,
-      };
+      const starts = redates.map((earlier) => Math.floor(earlier.fromMs + offsetMs - earlier.offsetMs));
+      const earliestMs = Math.min(fromMs, ...starts);
+      if (earliestMs < this.settledMs && this.vouchedFor()) {
+        // What was stored before then, under a later time, was dated wrongly.
+        const toMs = Math.max(withdraws?.toMs ?? 0, this.settledMs + 1);
+        withdraws = { fromMs: earliestMs, toMs };
+        this.settledMs = earliestMs - 1;
+      }
+      this.provisional = { fromMs: Math.max(this.settledMs + 1, earliestMs), toMs: fromMs };
     }
-    const stretch = { trusted, offsetMs, fromMs, stepMs, withdraws, redates, notBeforeMs: this.settledMs + 1 };
+    const stretch = { trusted, offsetMs, fromMs, stepMs, withdraws, redates, notBeforeMs: this.settledMs };
     this.unsettled.push(stretch);
     this.stampMs = fromMs;
     this.onStretch(stretch);

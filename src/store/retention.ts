@@ -1,5 +1,5 @@
 import { unpackRuns } from './readings-codec.js';
-import { IMPORTED, LIVE, type ReadingsLog } from './readings-log.js';
+import { IMPORTED, LIVE, type ReadingsLog, UNDATED } from './readings-log.js';
 import type { StoredRecord } from './record.js';
 
 const DAY_MS = 86_400_000;
@@ -27,8 +27,8 @@ interface KeptWindow {
 }
 
 function isRemovable({ kind, source }: Pick<StoredRecord, 'kind' | 'source'>): boolean {
-  // Imported readings were never assessed here, so any of them may be an exceedance.
-  return kind === 'readings' ? source !== IMPORTED : kind === 'verdicts' || kind === 'health';
+  // Imported and undated readings were never assessed, so any of them may be an exceedance.
+  return kind === 'readings' ? source !== IMPORTED && source !== UNDATED : kind === 'verdicts' || kind === 'health';
 }
 
 /** Whether its time is from this station's clock, and so says when the records before it were stored. */
@@ -68,7 +68,7 @@ export class Retention {
     const last = old.at(-1);
     if (!last) return false;
 
-    const doomed = this.withoutKept(old.filter(isRemovable));
+    const doomed = this.withoutKept(old.filter((record) => isRemovable(record) && record.toMs < beforeMs));
     const ranges: Pruned['ranges'] = [];
     for (const { seq, hash } of doomed) {
       const fromSeq = ranges.at(-1)?.[1] === seq - 1 ? (ranges.pop()?.[0] ?? seq) : seq;
@@ -89,7 +89,7 @@ export class Retention {
     return true;
   }
 
-  /** The next records that were certainly stored before `beforeMs`. */
+  /** The next records that can be settled: up to the last old one, and before the first that is young or undelivered. */
   private oldRecords(afterSeq: number, deliveredSeq: number, beforeMs: number, nowMs: number): StoredRecord[] {
     const { store } = this.readings;
     const { records, more } = store.batchAfter(afterSeq, { maxRecords: SLICE_RECORDS, maxBytes: SLICE_BYTES });
@@ -98,7 +98,7 @@ export class Retention {
     const end = records.findIndex((record) => record.seq > deliveredSeq || isYoung(record));
     const candidates = end < 0 ? records : records.slice(0, end);
     const isOld = (record: StoredRecord): boolean => !isRemovable(record) || record.toMs < beforeMs;
-    // A whole slice dated in the future comes from a wrong clock. It must not hold retention up for ever.
+    // A whole slice dated in the future comes from a wrong clock. It is kept, and must not hold retention up.
     const stuck = end < 0 && more && !candidates.some(isOld);
     return stuck ? candidates : candidates.slice(0, candidates.findLastIndex(isOld) + 1);
   }

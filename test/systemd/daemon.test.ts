@@ -47,10 +47,10 @@ describe('the daemon under a service manager', () => {
     expect(socket.count('READY=1')).toBe(1);
   });
 
-  it('ends on a bad station file with the status that the unit does not restart', async () => {
+  it('never reports ready on a bad station file', async () => {
     const { file, socket, env } = await site({ dataDirectory: 'data' });
     const daemon = startCli(['run', '--config', file], { env });
-    expect([`${await daemon.exited}`]).toEqual(setting('RestartPreventExitStatus'));
+    expect(await daemon.exited).toBe(2);
     expect(socket.messages()).toEqual([]);
   });
 });

@@ -1,0 +1,62 @@
+import { pino } from 'pino';
+import { onTestFinished } from 'vitest';
+import { loadStation, measuringPoint } from '../../src/station/config/load.js';
+import { Pipeline } from '../../src/station/pipeline.js';
+import { ALL_TIME, ReadingsLog } from '../../src/store/readings-log.js';
+import { Store } from '../../src/store/store.js';
+import { verdictsIn } from '../../src/store/verdict-log.js';
+import { stationFile } from './station.js';
+
+export const NOON_MS = Date.UTC(2026, 4, 17, 12);
+
+/** The daemon's pipeline on a clock that the test moves, with windows of 10 s. */
+export function offlineStation({ bootMs = NOON_MS, ...keys } = {}) {
+  const folder = stationFile({ assessment: { windowSeconds: 10, minSamples: 3 }, ...keys });
+  const station = loadStation(folder.file);
+  const store = Store.open(folder.dataDir);
+  store.db.pragma('synchronous = OFF');
+  onTestFinished(() => store.close());
+  const readings = new ReadingsLog(store);
+  const time = { wallMs: bootMs, elapsedMs: 0, synchronised: null };
+  const clock = {
+    wallMs: () => time.wallMs,
+    elapsedMs: () => time.elapsedMs,
+    synchronised: async () => time.synchronised,
+  };
+  let inputs;
+  const rig = {
+    ...folder,
+    store,
+    time,
+    deliveredSeq: Number.POSITIVE_INFINITY,
+    restart() {
+      const hooks = { commitRemote() {}, deliveredSeq: () => rig.deliveredSeq };
+      rig.pipeline = new Pipeline(station, readings, clock, hooks, pino({ level: 'silent' }));
+      inputs = station.config.points.map((point) => rig.pipeline.recorder.inputFor(measuringPoint(point)));
+    },
+    pass(durationMs) {
+      time.wallMs += durationMs;
+      time.elapsedMs += durationMs;
+      while (rig.pipeline.advance() === 0);
+    },
+    /** One reading of channel 960 from each point, each second. */
+    measure(seconds, level) {
+      for (let second = 0; second < seconds; second++) {
+        for (const input of inputs) input.onMeasurement({ channel: 960, level, unit: 'dBuV/m' });
+        rig.pass(1000);
+      }
+    },
+    synchronise() {
+      time.synchronised = true;
+      return rig.pipeline.recorder.time.consult();
+    },
+    dated: () => [...readings.inOrder(readings.sources(), ALL_TIME)].flat().filter(({ point }) => point === 'north'),
+    undated: () => [...readings.undated()].flat().filter(({ point }) => point === 'north'),
+    verdicts: () =>
+      [...store.walk('verdicts')]
+        .map(verdictsIn)
+        .map(({ assessments, late }) => ({ ...assessments.find(({ channel }) => channel === 960), late })),
+  };
+  rig.restart();
+  return rig;
+}
