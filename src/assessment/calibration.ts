@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { PlannedChannel } from '../arrangement/arrangement.js';
 import { LEVEL_UNITS, type LevelUnit } from './reading.js';
+import { heldSettingsSchema } from './receiver-fit.js';
 
 /** 10 log(50 Ω · 1 mW / 1 µV²) */
 const DBUV_AT_0_DBM = 106.99;
@@ -41,6 +42,8 @@ export const calibrationSchema = z.strictObject({
       channels: z.record(z.string().regex(/^\d+$/), decibels).optional(),
     })
     .optional(),
+  /** What it holds for. Readings taken with other settings are left out. */
+  settings: heldSettingsSchema.optional(),
   validUntil: z.iso.date('expected a date such as 2027-06-30').optional(),
   uncertaintyDb: decibels.min(0).default(DEFAULT_UNCERTAINTY_DB),
   adjacentRejectionDb: decibels.positive().default(DEFAULT_ADJACENT_REJECTION_DB),

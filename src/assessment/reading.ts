@@ -58,7 +58,12 @@ export interface ReceiverInfo {
   model?: string;
   serialNumber?: string;
   firmware?: string;
+  /** Of its filter, or of one bin. */
   bandwidthHz?: number;
+  /** Only where a channel's power is the sum of bins this far apart. */
+  stepHz?: number;
   detector?: string;
   gainDb?: number;
+  /** Any other setting that changes the level, such as the input or the window. */
+  mode?: string;
 }

@@ -25,6 +25,10 @@ export const REASONS = {
     meaning: "A point's calibration cannot turn its readings into field strength.",
     remedy: 'Give it antennaFactorDbPerM or antennaGainDbi, and fullScaleDbm for readings in dBFS.',
   },
+  'receiver-settings': {
+    meaning: 'A receiver had other settings than its calibration holds for.',
+    remedy: 'Restore the settings, or calibrate it again.',
+  },
   'no-noise-floor': {
     meaning: 'A point has no noise floor, so signal cannot be told from noise.',
     remedy: 'Read the receiver with a 50 Ω load in place of the antenna, and enter that as noiseFloor.',

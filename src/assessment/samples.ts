@@ -1,6 +1,14 @@
 import type { PlannedChannel } from '../arrangement/arrangement.js';
 import { fieldOffsetDb } from './calibration.js';
-import { type CellIdentity, LEVEL_UNITS, type LevelUnit, type Measurement, STEPS_PER_DB } from './reading.js';
+import {
+  type CellIdentity,
+  LEVEL_UNITS,
+  type LevelUnit,
+  type Measurement,
+  type ReceiverInfo,
+  STEPS_PER_DB,
+} from './reading.js';
+import { type BandwidthAllowance, bandwidthAllowance, changedSettings } from './receiver-fit.js';
 import { type Counted, percentile } from './statistics.js';
 import type { MeasuringPoint } from './types.js';
 
@@ -21,6 +29,7 @@ export interface ChannelSummary {
   samples: number;
   overloaded: number;
   uncalibrated: number;
+  wrongSettings: number;
   medianDbuvM: number | null;
   exceeded10PctDbuvM: number | null;
   cells: HeardCell[];
@@ -61,6 +70,7 @@ class Histogram {
 
 class ChannelSamples {
   overloaded = 0;
+  wrongSettings = 0;
   readonly levels = new Histogram();
   readonly cells = new Map<string, { identity: CellIdentity; levels: Histogram }>();
 }
@@ -74,11 +84,23 @@ export class PointSamples {
   readonly point: MeasuringPoint;
   /** Readings of the window that were left out because the point was moved or recalibrated after them. */
   superseded = 0;
+  /** The widest that any of its readings needs. */
+  readonly allowance: BandwidthAllowance = { errorDb: 0, leakageDb: 0 };
+  private settingsHold = true;
   private added = 0;
   private readonly channels = new Map<number, ChannelSamples>();
 
   constructor(point: MeasuringPoint) {
     this.point = point;
+  }
+
+  /** What the readings that follow were taken with. */
+  use(receiver: ReceiverInfo | null): void {
+    this.settingsHold = changedSettings(this.point.calibration.settings, receiver).length === 0;
+    if (!this.settingsHold) return;
+    const { errorDb, leakageDb } = bandwidthAllowance(receiver);
+    this.allowance.errorDb = Math.max(this.allowance.errorDb, errorDb);
+    this.allowance.leakageDb = Math.max(this.allowance.leakageDb, leakageDb);
   }
 
   add({ channel, level, unit, overload, cell }: Measurement): void {
@@ -96,6 +118,7 @@ export class PointSamples {
       samples.cells.set(key, { identity: cell, levels: histogram });
     }
     if (overload) samples.overloaded++;
+    else if (!this.settingsHold) samples.wrongSettings++;
     else if (level !== null) histogram.add(level, unit);
   }
 
@@ -107,12 +130,13 @@ export class PointSamples {
   }
 
   summary({ channel, downlinkMhz }: PlannedChannel): ChannelSummary {
-    const { levels, overloaded, cells } = this.channels.get(channel) ?? new ChannelSamples();
+    const { levels, overloaded, wrongSettings, cells } = this.channels.get(channel) ?? new ChannelSamples();
     const { counts, samples, uncalibrated } = levels.toField(this.point, downlinkMhz);
     return {
       samples,
       overloaded,
       uncalibrated,
+      wrongSettings,
       medianDbuvM: percentile(counts, 50),
       exceeded10PctDbuvM: percentile(counts, 90),
       cells: [...cells.values()].map((cell) => ({

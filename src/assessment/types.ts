@@ -7,6 +7,8 @@ import type { Reason } from './reasons.js';
 
 export interface MeasuringPoint extends Position {
   id: string;
+  /** How far off `lat` and `lon` may be. It is taken off the span. */
+  positionErrorM?: number;
   antennaHeightM: number;
   calibration: Calibration;
 }
@@ -48,6 +50,7 @@ export interface PointResult {
   samples: number;
   overloaded: number;
   uncalibrated: number;
+  wrongSettings: number;
   superseded: number;
   medianDbuvM: number | null;
   exceeded10PctDbuvM: number | null;

@@ -5,6 +5,7 @@ import { calibrationEndMs, noiseFloorDbuvM } from './calibration.js';
 import { mergeCells } from './cells.js';
 import type { CellIdentity } from './reading.js';
 import { orderedReasons, type Reason } from './reasons.js';
+import type { BandwidthAllowance } from './receiver-fit.js';
 import type { ChannelSummary, HeardCell, PointSamples } from './samples.js';
 import { EPSILON, median, percentile, toTenth } from './statistics.js';
 import type {
@@ -30,6 +31,7 @@ export type LocatedPoint = MeasuringPoint & { depthM: number };
 interface Observation extends ChannelSummary {
   point: LocatedPoint;
   superseded: number;
+  allowance: BandwidthAllowance;
   noiseFloorDbuvM: number | null;
   /** The highest medians one and two channels away. */
   adjacentDbuvM: number;
@@ -44,6 +46,13 @@ interface Bounds {
 
 function atLeast(value: number, threshold: number): boolean {
   return value >= threshold - EPSILON;
+}
+
+/** Used or left out. */
+export function readingCount(
+  counts: Pick<PointResult, 'samples' | 'overloaded' | 'uncalibrated' | 'wrongSettings'>,
+): number {
+  return counts.samples + counts.overloaded + counts.uncalibrated + counts.wrongSettings;
 }
 
 /** The line on which the neighbour's carriers on this channel are limited. */
@@ -75,7 +84,8 @@ function sampleFaults({ minSamples }: Rules, seen: Observation): Reason[] {
   if (seen.samples >= minSamples) return faults;
   if (seen.overloaded > 0) faults.push('overload');
   if (seen.uncalibrated > 0) faults.push('uncalibrated');
-  if (seen.samples + seen.overloaded + seen.uncalibrated < minSamples) faults.push('too-few-samples');
+  if (seen.wrongSettings > 0) faults.push('receiver-settings');
+  if (readingCount(seen) < minSamples) faults.push('too-few-samples');
   return faults;
 }
 
@@ -83,7 +93,9 @@ function sampleFaults({ minSamples }: Rules, seen: Observation): Reason[] {
 export function largestSpanM(points: readonly LocatedPoint[]): number | null {
   let largestM = Number.NEGATIVE_INFINITY;
   for (const [index, a] of points.entries()) {
-    for (const b of points.slice(index + 1)) largestM = Math.max(largestM, spanM(a, b));
+    for (const b of points.slice(index + 1)) {
+      largestM = Math.max(largestM, 0, spanM(a, b) - (a.positionErrorM ?? 0) - (b.positionErrorM ?? 0));
+    }
   }
   return toTenth(largestM);
 }
@@ -114,8 +126,8 @@ function boundsAt(rules: Rules, seen: Observation, lineKm: number, homeCarrier: 
     reasons.push('noise-floor');
   }
   if (
-    atLeast(seen.adjacentDbuvM - m, point.calibration.adjacentRejectionDb) ||
-    atLeast(seen.secondAdjacentDbuvM - m, SECOND_ADJACENT_REJECTION_DB)
+    atLeast(seen.adjacentDbuvM - m, point.calibration.adjacentRejectionDb - seen.allowance.leakageDb) ||
+    atLeast(seen.secondAdjacentDbuvM - m, SECOND_ADJACENT_REJECTION_DB - seen.allowance.leakageDb)
   ) {
     lowDbuvM = NO_LOW;
     reasons.push('adjacent-carrier');
@@ -180,6 +192,7 @@ function pointResult(seen: Observation, faults: readonly Reason[], bounds: Bound
     samples: seen.samples,
     overloaded: seen.overloaded,
     uncalibrated: seen.uncalibrated,
+    wrongSettings: seen.wrongSettings,
     superseded: seen.superseded,
     medianDbuvM: toTenth(seen.medianDbuvM),
     exceeded10PctDbuvM: toTenth(seen.exceeded10PctDbuvM),
@@ -222,7 +235,7 @@ function assessChannel(
   });
   const usable = points.filter(({ bounds }) => bounds !== null);
   const span = spanOf(usable.map(({ seen }) => seen.point));
-  const anyReading = observations.some((seen) => seen.samples + seen.overloaded + seen.uncalibrated > 0);
+  const anyReading = observations.some((seen) => readingCount(seen) > 0);
   const { minPoints, minSpanM } = rules.arrangement.measurement;
 
   let status: Status = 'inconclusive';
@@ -248,7 +261,7 @@ function assessChannel(
   const shown = [usable, points.filter(({ sound }) => sound)].find((group) => group.length > 0) ?? points;
   // Rule 8.
   const uncertaintyDb = usable.length
-    ? Math.max(...usable.map(({ seen }) => seen.point.calibration.uncertaintyDb))
+    ? Math.max(...usable.map(({ seen }) => seen.point.calibration.uncertaintyDb + seen.allowance.errorDb))
     : null;
   const critical = lowDbuvM !== null && !atLeast(uncertaintyDb ?? 0, lowDbuvM - limitDbuvM);
 
@@ -265,7 +278,7 @@ function assessChannel(
     exceeded10PctDbuvM: toTenth(median(shown.map(({ seen }) => seen.exceeded10PctDbuvM))),
     lowDbuvM,
     highDbuvM,
-    uncertaintyDb,
+    uncertaintyDb: toTenth(uncertaintyDb),
     limitDbuvM,
     limitLineKm: lineKm,
     spanM: span,
@@ -287,6 +300,7 @@ function observe({ arrangement, border }: Rules, samples: PointSamples): Observa
     ...summary,
     point,
     superseded: samples.superseded,
+    allowance: samples.allowance,
     noiseFloorDbuvM: noiseFloorDbuvM(point.calibration, channel),
     adjacentDbuvM: strongestAway(channel, 1),
     secondAdjacentDbuvM: strongestAway(channel, 2),

@@ -1,6 +1,7 @@
 /** Every command and flag. A command's code is loaded only when it runs, which keeps the daemon small. */
 import { createRequire } from 'node:module';
 import { Command, InvalidArgumentError } from 'commander';
+import { addSurveyCommand } from './survey-flags.js';
 
 const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
 
@@ -11,13 +12,22 @@ function wholeNumber(min: number, max: number): (text: string) => number {
   };
 }
 
+function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
 function withConfig(command: Command): Command {
   return command.requiredOption('-c, --config <file>', 'the station file, YAML or JSON');
 }
 
 function withFiles(command: Command): Command {
   return withConfig(command)
-    .argument('<file...>', 'readings as CSV; - for standard input')
+    .argument('<file...>', 'readings; - for standard input')
+    .option(
+      '--format <name>',
+      'csv, rtl_power, hackrf_sweep, soapy_power or sm1809 (default: csv, unless another is certain)',
+    )
+    .option('--point <id>', 'where a sweep file was measured: once for all files, or once for each', collect)
     .option('--timezone <zone>', 'for times with no offset, such as Europe/Riga or +02:00')
     .option('--encoding <name>', 'such as windows-1257, where the file does not show it')
     .option('--skip-bad-rows', 'name bad rows and go on without them');
@@ -69,12 +79,13 @@ export function buildProgram(): Command {
     .action(async (files, options) => (await import('./import.js')).importFiles(files, options));
 
   withConfig(program.command('export'))
-    .description('write stored readings as CSV')
+    .description('write stored readings as CSV or SM.1809')
     .option('--from <time>', 'the first instant, such as 2026-05-17T10:00Z')
     .option('--to <time>', 'the instant after the last')
     .option('--timezone <zone>', 'for --from and --to with no offset')
     .option('--point <id...>', 'only these points')
     .option('--channel <n>', 'only this channel', wholeNumber(0, 65_535))
+    .option('--format <name>', 'csv (the default) or sm1809')
     .option('--undated', 'instead, the readings whose times are unknown or were withdrawn, as recorded')
     .option('--out <file>', 'a new file (default: standard output)')
     .action(async (options) => (await import('./export.js')).exportReadings(options));
@@ -89,6 +100,8 @@ export function buildProgram(): Command {
     .option('--seconds <n>', 'how long to listen', wholeNumber(1, 86_400), 5)
     .option(...JSON_FLAG)
     .action(async (options) => (await import('./probe.js')).probe(options));
+
+  addSurveyCommand(withConfig(program.command('survey')));
 
   withConfig(program.command('key'))
     .description("print the station's public key, making the key if there is none")

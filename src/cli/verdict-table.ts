@@ -1,5 +1,6 @@
 import { REASONS, type Reason } from '../assessment/reasons.js';
 import type { Assessment } from '../assessment/types.js';
+import { readingCount } from '../assessment/verdict.js';
 import { printable } from '../errors.js';
 import { channelRanges, table, tenths } from './terminal.js';
 
@@ -27,7 +28,7 @@ function row(verdict: Assessment): string[] {
 }
 
 function hasReadings({ points }: Assessment): boolean {
-  return points.some(({ samples, overloaded, uncalibrated }) => samples + overloaded + uncalibrated > 0);
+  return points.some((point) => readingCount(point) > 0);
 }
 
 /** Prints verdicts for a person, and ends with the meaning of each reason that came up. */

@@ -19,6 +19,7 @@ const setupSchema = z.object({
     id: z.string().min(1).max(64),
     lat: z.number().min(-90).max(90),
     lon: z.number().min(-180).max(180),
+    positionErrorM: z.number().min(0).optional(),
     antennaHeightM: z.number().min(0).max(1000),
     calibration: calibrationSchema,
   }),
@@ -29,6 +30,8 @@ const setupSchema = z.object({
       serialNumber: text.optional(),
       firmware: text.optional(),
       bandwidthHz: z.number().optional(),
+      stepHz: z.number().optional(),
+      mode: z.string().max(256).optional(),
       detector: text.optional(),
       gainDb: z.number().optional(),
     })

@@ -19,13 +19,15 @@ export class WindowSamples {
   add(reading: Reading, setup: PointSetup): void {
     let collected = this.byPoint.get(reading.point);
     if (!collected) {
-      collected = { samples: new PointSamples(setup.point), setup };
+      collected = { samples: new PointSamples(setup.point) };
       this.byPoint.set(reading.point, collected);
-    } else if (collected.setup !== setup) {
+    }
+    if (collected.setup !== setup) {
       collected.setup = setup;
       if (!isDeepStrictEqual(collected.samples.point, setup.point)) {
         collected.samples = collected.samples.supersededBy(setup.point);
       }
+      collected.samples.use(setup.receiver);
     }
     collected.samples.add(reading);
   }

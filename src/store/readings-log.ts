@@ -12,6 +12,7 @@ export const ALL_TIME: Period = { fromMs: -8e15, toMs: 8e15 };
 
 export const LIVE = 'live';
 export const IMPORTED = 'import';
+export const SURVEYED = 'survey';
 /** Taken while the clock could not be trusted. They are kept, but their times mean nothing. */
 export const UNDATED = 'undated';
 

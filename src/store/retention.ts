@@ -1,5 +1,5 @@
 import { unpackRuns } from './readings-codec.js';
-import { IMPORTED, LIVE, type ReadingsLog, UNDATED } from './readings-log.js';
+import { IMPORTED, LIVE, type ReadingsLog, SURVEYED, UNDATED } from './readings-log.js';
 import type { StoredRecord } from './record.js';
 
 const DAY_MS = 86_400_000;
@@ -27,8 +27,10 @@ interface KeptWindow {
 }
 
 function isRemovable({ kind, source }: Pick<StoredRecord, 'kind' | 'source'>): boolean {
-  // Imported and undated readings were never assessed, so any of them may be an exceedance.
-  return kind === 'readings' ? source !== IMPORTED && source !== UNDATED : kind === 'verdicts' || kind === 'health';
+  // Imported and undated readings were never assessed, so any may be an exceedance. A survey cannot be had again.
+  return kind === 'readings'
+    ? ![IMPORTED, SURVEYED, UNDATED].includes(source)
+    : kind === 'verdicts' || kind === 'health';
 }
 
 /** Whether its time is from this station's clock, and so says when the records before it were stored. */

@@ -10,7 +10,7 @@ import { scratch } from './scratch.js';
  * The path stays the same across `unplug()` and `plug()`. As on a real line, whatever is written before the
  * product has opened the port is lost. Suites that use it call `needs('socat')`.
  */
-export async function pty({ plugged = true } = {}) {
+export async function pty({ plugged = true, onData = (_bytes) => {} } = {}) {
   const path = scratch().path('ttyRX');
   let socat;
   let received = '';
@@ -23,6 +23,7 @@ export async function pty({ plugged = true } = {}) {
     child.stdin.on('error', () => {});
     child.stdout.on('data', (bytes) => {
       received += bytes.toString('latin1');
+      onData(bytes);
     });
     await once(child, 'spawn');
     await vi.waitUntil(() => existsSync(path), { timeout: 30_000, interval: 10 });

@@ -10,8 +10,8 @@ export function scratch() {
   return {
     dir,
     path: (name) => join(dir, name),
-    write(name, content) {
-      writeFileSync(join(dir, name), content);
+    write(name, content, mode = 0o644) {
+      writeFileSync(join(dir, name), content, { mode });
       return join(dir, name);
     },
   };

@@ -137,6 +137,13 @@ export function loadStation(file: string): Station {
 }
 
 /** The part of a point that verdicts depend on, and that is stored with its readings. */
-export function measuringPoint({ id, lat, lon, antennaHeightM, calibration }: MeasuringPoint): MeasuringPoint {
-  return { id, lat, lon, antennaHeightM, calibration };
+export function measuringPoint({
+  id,
+  lat,
+  lon,
+  positionErrorM,
+  antennaHeightM,
+  calibration,
+}: MeasuringPoint): MeasuringPoint {
+  return { id, lat, lon, ...(positionErrorM ? { positionErrorM } : {}), antennaHeightM, calibration };
 }

@@ -133,6 +133,7 @@ function pointsSchema(folder: string, arrangement?: Arrangement): z.ZodType<Poin
     section: topicName.default(DEFAULT_SECTION),
     lat: z.number().min(-90).max(90),
     lon: z.number().min(-180).max(180),
+    positionErrorM: z.number().min(0).optional(),
     antennaHeightM: z.number().min(0).max(1000),
     calibration: calibrationSchema
       .superRefine((calibration, context) => checkCalibration(calibration, context, arrangement))

@@ -1,0 +1,78 @@
+/** What a receiver's settings mean for its readings. */
+import { z } from 'zod';
+import type { ReceiverInfo } from './reading.js';
+
+const CHANNEL_HZ = 200_000;
+/** A GSM carrier is close to a bell curve of this deviation: it leaves 0.18 dB outside 200 kHz, -16.9 dB each side. */
+const CARRIER_SIGMA_HZ = 49_000;
+/** The 3 dB width of a bell curve, in deviations. */
+const WIDTH_IN_SIGMAS = 2.355;
+
+const text = z.union([z.string(), z.number().transform(String)]);
+
+/** The settings that a calibration holds for. */
+export const heldSettingsSchema = z.strictObject({
+  driver: text.optional(),
+  model: text.optional(),
+  serialNumber: text.optional(),
+  bandwidthHz: z.number().optional(),
+  stepHz: z.number().optional(),
+  detector: text.optional(),
+  gainDb: z.number().optional(),
+  mode: text.optional(),
+});
+
+export type HeldSettings = z.output<typeof heldSettingsSchema>;
+
+const KEYS = Object.keys(heldSettingsSchema.shape) as (keyof HeldSettings)[];
+
+export function heldSettingsOf(info: ReceiverInfo): HeldSettings {
+  return Object.fromEntries(KEYS.flatMap((key) => (info[key] === undefined ? [] : [[key, info[key]]])));
+}
+
+/** The settings that both state, and state differently. A file, for one, does not say what gain it was made with. */
+export function changedSettings(held: HeldSettings | undefined, info: ReceiverInfo | null): (keyof HeldSettings)[] {
+  return KEYS.filter((key) => {
+    const [then, now] = [held?.[key], info?.[key]];
+    if (then === undefined || now === undefined) return false;
+    // Tools print a step to a varying number of decimals.
+    return typeof then === 'number' && typeof now === 'number'
+      ? Math.abs(then - now) > 1e-3 * Math.abs(then)
+      : then !== now;
+  });
+}
+
+/** The upper tail of the normal distribution, within 1 % (Börjesson and Sundberg). */
+function tail(x: number): number {
+  if (x < 0) return 1 - tail(-x);
+  return Math.exp((-x * x) / 2) / (Math.sqrt(2 * Math.PI) * (0.661 * x + 0.339 * Math.sqrt(x * x + 5.51)));
+}
+
+/** The share, in dB, that a window this wide takes of a carrier so far from its centre. */
+function shareDb(offsetHz: number, widthHz: number, sigmaHz: number): number {
+  return 10 * Math.log10(tail((offsetHz - widthHz / 2) / sigmaHz) - tail((offsetHz + widthHz / 2) / sigmaHz));
+}
+
+export interface BandwidthAllowance {
+  /** How differently from a 200 kHz filter it reads a GSM carrier or noise-like power. Added to the uncertainty. */
+  errorDb: number;
+  /** How much more of the next channel it lets in. Taken off the adjacent-channel thresholds. */
+  leakageDb: number;
+}
+
+/** Zero for a receiver that measures in 200 kHz, or does not say. */
+export function bandwidthAllowance(info: ReceiverInfo | null): BandwidthAllowance {
+  const { bandwidthHz, stepHz } = info ?? {};
+  if (bandwidthHz === undefined || !(bandwidthHz > 0)) return { errorDb: 0, leakageDb: 0 };
+  // Summed bins make a window of the right width with blurred edges; a single filter has its own width.
+  const summed = stepHz !== undefined;
+  const widthHz = summed ? CHANNEL_HZ : bandwidthHz;
+  const sigmaHz = summed
+    ? Math.hypot(CARRIER_SIGMA_HZ, bandwidthHz / WIDTH_IN_SIGMAS, stepHz / Math.sqrt(12))
+    : CARRIER_SIGMA_HZ;
+  const changeDb = (offsetHz: number): number =>
+    shareDb(offsetHz, widthHz, sigmaHz) - shareDb(offsetHz, CHANNEL_HZ, CARRIER_SIGMA_HZ);
+  const errorDb = Math.max(Math.abs(changeDb(0)), Math.abs(10 * Math.log10(widthHz / CHANNEL_HZ)));
+  const tenth = (valueDb: number): number => Math.round(10 * valueDb) / 10;
+  return { errorDb: tenth(errorDb), leakageDb: tenth(Math.max(0, changeDb(CHANNEL_HZ))) };
+}
