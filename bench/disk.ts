@@ -1,63 +1,45 @@
 import assert from 'node:assert/strict';
-import { readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
 import { demoScene } from '../src/simulator/demo-scene.js';
 import { SeededRandom } from '../src/simulator/random.js';
 import { RadioScene } from '../src/simulator/scene.js';
 import { loadStation } from '../src/station/config/load.js';
-import { COMMIT_INTERVAL_MS } from '../src/station/daemon.js';
+import { COMMIT_INTERVAL_MS } from '../src/station/pipeline.js';
 import type { Benchmark, Figure } from './support/figure.js';
-import { Pipeline, storedReadings } from './support/pipeline.js';
+import { OfflineStation } from './support/offline-station.js';
 import { CHANNELS, START_MS, writeStationFile } from './support/station.js';
+import { folderBytes, storedReadings } from './support/stored.js';
 
 const HOURS = 3;
 const SECONDS = HOURS * 3600;
 
 async function measure(folder: string, withCells: boolean): Promise<{ bytes: number; readings: number }> {
-  const station = loadStation(writeStationFile(folder));
-  const dataDir = join(folder, withCells ? 'cells' : 'levels');
-  let nowMs = START_MS;
-  const pipeline = new Pipeline(station, dataDir, () => nowMs);
-  const points = pipeline.inputs.map((input, seed) => ({
-    input,
-    radio: new RadioScene(CHANNELS, demoScene(true), seed),
-  }));
+  const station = loadStation(writeStationFile(folder, { dataDir: withCells ? 'cells' : 'levels' }));
+  const { dataDir, points, assessment } = station.config;
+  const offline = new OfflineStation(station, START_MS, COMMIT_INTERVAL_MS);
+  const radios = points.map((_, seed) => new RadioScene(CHANNELS, demoScene(true), seed));
   const jitter = new SeededRandom(points.length);
-  let tickAtMs = START_MS + COMMIT_INTERVAL_MS;
-  let readings = 0;
-  let windows = 0;
-  const advanceTo = (timeMs: number): void => {
-    for (; tickAtMs <= timeMs; tickAtMs += COMMIT_INTERVAL_MS) {
-      nowMs = tickAtMs;
-      pipeline.commit();
-      windows += pipeline.assess();
-    }
-    nowMs = timeMs;
-  };
-
   for (let second = 0; second < SECONDS; second++) {
-    const arrivals = points.flatMap(({ input, radio }) =>
+    const arrivals = radios.flatMap((radio, point) =>
       radio
         .sweep()
         .filter(({ cell }) => withCells || !cell)
         .map((measurement, index, { length }) => ({
-          input,
+          point,
           measurement,
           timeMs: START_MS + Math.floor((second + (index + jitter.uniform()) / length) * 1000),
         })),
     );
-    for (const { input, measurement, timeMs } of arrivals.sort((a, b) => a.timeMs - b.timeMs)) {
-      advanceTo(timeMs);
-      input.onMeasurement(measurement);
-      readings++;
-    }
+    arrivals.sort((a, b) => a.timeMs - b.timeMs);
+    for (const { point, timeMs, measurement } of arrivals) offline.measure(point, timeMs, measurement);
   }
-  advanceTo(START_MS + SECONDS * 1000 + COMMIT_INTERVAL_MS);
-  pipeline.close();
+  offline.advanceTo(START_MS + SECONDS * 1000 + COMMIT_INTERVAL_MS);
+  const { store, readings } = offline;
+  assert.equal(store.countAfter(0, 'verdicts'), SECONDS / assessment.windowSeconds, 'not every window was assessed');
+  assert.ok(store.countAfter(0, 'health') >= SECONDS / 60, 'not every minute has a health record');
+  store.close();
 
-  const bytes = readdirSync(dataDir).reduce((sum, name) => sum + statSync(join(dataDir, name)).size, 0);
+  const bytes = folderBytes(dataDir);
   assert.equal(storedReadings(dataDir), readings, 'the store does not hold every reading');
-  assert.equal(windows, SECONDS / station.config.assessment.windowSeconds, 'not every window was assessed');
   return { bytes, readings };
 }
 

@@ -5,13 +5,16 @@ import { Readable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { ReadlineParser } from '@serialport/parser-readline';
 import { median } from '../src/assessment/statistics.js';
+import { systemClock } from '../src/health/clock.js';
 import { receiverSchema } from '../src/receivers/registry.js';
 import { Supervisor } from '../src/receivers/supervisor.js';
-import { loadStation, type Station } from '../src/station/config/load.js';
-import { COMMIT_INTERVAL_MS } from '../src/station/daemon.js';
+import { loadStation, measuringPoint, type Station } from '../src/station/config/load.js';
+import { COMMIT_INTERVAL_MS, Pipeline } from '../src/station/pipeline.js';
+import { ReadingsLog } from '../src/store/readings-log.js';
+import { Store } from '../src/store/store.js';
 import type { Benchmark, Figure } from './support/figure.js';
-import { Pipeline, SILENT, storedReadings } from './support/pipeline.js';
-import { CHANNELS, noisyReceiver, writeStationFile } from './support/station.js';
+import { CHANNELS, noisyReceiver, SILENT, writeStationFile } from './support/station.js';
+import { storedReadings } from './support/stored.js';
 
 const ROUNDS = 5;
 const BULK_SWEEPS = 25_000;
@@ -98,15 +101,18 @@ async function baselineUs(load: Load): Promise<number> {
 
 async function wholePathUs(load: Load, station: Station, dataDir: string): Promise<number> {
   const ports = openPorts();
-  const pipeline = new Pipeline(station, dataDir, Date.now);
-  const supervisors = pipeline.inputs.map(
+  const store = Store.open(dataDir);
+  const hooks = { commitRemote(): void {}, deliveredSeq: () => 0 };
+  const pipeline = new Pipeline(station, new ReadingsLog(store), systemClock, hooks, SILENT);
+  const inputs = station.config.points.map((point) => pipeline.recorder.inputFor(measuringPoint(point)));
+  const supervisors = inputs.map(
     (input, index) =>
       new Supervisor(RECEIVER, { channels: CHANNELS, log: SILENT, openPort: () => ports[index] as Readable, ...input }),
   );
   for (const supervisor of supervisors) supervisor.start();
-  const cpuUs = await feed(load, ports, () => pipeline.commit());
+  const cpuUs = await feed(load, ports, () => pipeline.advance());
   await Promise.all(supervisors.map((supervisor) => supervisor.stop()));
-  pipeline.close();
+  store.close();
   assert.equal(storedReadings(dataDir), load.readings, 'the store does not hold every reading sent');
   return cpuUs;
 }

@@ -3,10 +3,10 @@ import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { loadStation } from '../src/station/config/load.js';
 import type { Benchmark, Figure } from './support/figure.js';
-import { storedReadings } from './support/pipeline.js';
 import { CLI, start } from './support/process.js';
 import { withRig } from './support/rig.js';
 import { CHANNELS, writeStationFile } from './support/station.js';
+import { storedReadings } from './support/stored.js';
 
 const SECONDS = Number(process.env.BENCH_DAEMON_SECONDS ?? 90);
 /** Short, so that the run covers verdicts and an alert. */
@@ -29,7 +29,11 @@ export const memory: Benchmark = {
   title: `The daemon for ${SECONDS} s, with two serial receivers at a sweep a second and a broker`,
   run(folder: string): Promise<Figure[]> {
     return withRig(folder, 1, async ({ ports, brokerUrl, messages }) => {
-      const file = writeStationFile(folder, { ports, brokerUrl, windowSeconds: WINDOW_SECONDS });
+      const file = writeStationFile(folder, {
+        ports,
+        mqtt: { url: brokerUrl },
+        assessment: { windowSeconds: WINDOW_SECONDS },
+      });
       const daemon = await start(process.execPath, [CLI, 'run', '--config', file]);
       let peakMb: number;
       let coreShare: number;

@@ -1,24 +1,26 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { type Logger, pino } from 'pino';
 import { demoScene, demoStationFile } from '../../src/simulator/demo-scene.js';
 import { SimulatedReceiver } from '../../src/simulator/receiver.js';
 import { loadArrangement } from '../../src/station/config/load.js';
 
+export const SILENT: Logger = pino({ level: 'silent' });
 export const CHANNELS = loadArrangement().channels;
 export const START_MS: number = Date.UTC(2026, 4, 17);
 
 interface StationOptions {
   ports?: readonly string[];
-  brokerUrl?: string;
-  windowSeconds?: number;
+  /** Keys of the station file, in place of the demo's. */
+  [key: string]: unknown;
 }
 
-/** The demo's two points, with the default window unless one is given. Returns the file's path. */
+/** The demo's two points, with the default window and no outputs unless they are given. Returns the file's path. */
 export function writeStationFile(folder: string, options: StationOptions = {}): string {
-  const { ports = ['unused-a', 'unused-b'].map((name) => join(folder, name)), brokerUrl, windowSeconds } = options;
+  const { ports = ['unused-a', 'unused-b'].map((name) => join(folder, name)), ...keys } = options;
   const file = join(folder, 'station.json');
-  const mqtt = brokerUrl && { url: brokerUrl };
-  writeFileSync(file, JSON.stringify({ ...demoStationFile(ports, ''), assessment: { windowSeconds }, mqtt }));
+  const defaults = { assessment: undefined, mqtt: undefined, http: undefined };
+  writeFileSync(file, JSON.stringify({ ...demoStationFile(ports, ''), ...defaults, ...keys }));
   return file;
 }
 
