@@ -4,12 +4,15 @@ import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { messageOf } from '../src/errors.js';
 import { assess } from './assess.js';
+import { backlog } from './backlog.js';
 import { disk } from './disk.js';
+import { hub } from './hub.js';
 import { ingest } from './ingest.js';
 import { memory } from './memory.js';
+import { month } from './month.js';
 import { type Benchmark, formatFigure, isMissed } from './support/figure.js';
 
-const BENCHMARKS: readonly Benchmark[] = [ingest, disk, memory, assess];
+const BENCHMARKS: readonly Benchmark[] = [ingest, disk, memory, assess, backlog, hub, month];
 
 const asked = process.argv.slice(2);
 const known = BENCHMARKS.map(({ name }) => name);
@@ -23,14 +26,16 @@ console.log(`Node ${process.version}, ${cpus().length} cores, ${cpus()[0]?.model
 for (const benchmark of BENCHMARKS.filter(({ name }) => asked.length === 0 || asked.includes(name))) {
   console.log(`\n${benchmark.name}: ${benchmark.title}`);
   const folder = mkdtempSync(join(tmpdir(), 'gsmr-bench-'));
+  const deferred: (() => unknown)[] = [];
   try {
-    const figures = await benchmark.run(folder);
+    const figures = await benchmark.run(folder, (undo) => deferred.unshift(undo));
     for (const figure of figures) console.log(formatFigure(figure));
     if (figures.some(isMissed)) process.exitCode = 1;
   } catch (error) {
     console.log(`  FAILED: ${messageOf(error)}`);
     process.exitCode = 1;
   } finally {
+    for (const undo of deferred) await undo();
     rmSync(folder, { recursive: true, force: true });
   }
 }

@@ -6,11 +6,14 @@ export interface Figure {
   target?: { atMost: number } | { under: number };
 }
 
+/** Takes something to undo when the benchmark ends, however it ends. The last given is undone first. */
+export type Defer = (undo: () => unknown) => void;
+
 export interface Benchmark {
   name: string;
   title: string;
   /** `folder` is empty, on disk, and removed afterwards. Throws if the work measured was not done in full. */
-  run(folder: string): Promise<Figure[]>;
+  run(folder: string, defer: Defer): Promise<Figure[]>;
 }
 
 export function isMissed({ value, target }: Figure): boolean {

@@ -9,12 +9,12 @@ export const CLI: string = fileURLToPath(new URL('../../dist/cli/main.js', impor
 export interface Started {
   child: ChildProcess;
   stderr(): string;
-  /** Sends SIGTERM and resolves with the exit code. */
-  stop(): Promise<number | null>;
+  /** Sends the signal, by default SIGTERM, and resolves with the exit code. */
+  stop(signal?: NodeJS.Signals): Promise<number | null>;
 }
 
-export async function start(command: string, args: readonly string[]): Promise<Started> {
-  const child = spawn(command, args, { stdio: ['pipe', 'ignore', 'pipe'] });
+export async function start(command: string, args: readonly string[], env?: NodeJS.ProcessEnv): Promise<Started> {
+  const child = spawn(command, args, { env, stdio: ['pipe', 'ignore', 'pipe'] });
   let stderr = '';
   child.stderr.setEncoding('utf8').on('data', (text: string) => {
     stderr += text;
@@ -24,8 +24,8 @@ export async function start(command: string, args: readonly string[]): Promise<S
   return {
     child,
     stderr: () => stderr,
-    async stop(): Promise<number | null> {
-      child.kill();
+    async stop(signal?: NodeJS.Signals): Promise<number | null> {
+      child.kill(signal);
       return (await closed)[0];
     },
   };
@@ -35,6 +35,6 @@ export async function until(condition: () => boolean, failure: () => string, tim
   const deadlineMs = performance.now() + timeoutMs;
   while (!condition()) {
     if (performance.now() > deadlineMs) throw new Error(failure());
-    await sleep(25);
+    await sleep(100);
   }
 }

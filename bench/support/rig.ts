@@ -1,15 +1,8 @@
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
-import type { Writable } from 'node:stream';
 import { connectAsync } from 'mqtt';
 import { startEmbeddedBroker } from '../../src/simulator/broker.js';
-import type { SimulatedReceiver } from '../../src/simulator/receiver.js';
-import { start, until } from './process.js';
-import { noisyReceiver } from './station.js';
+import { startReceivers, type Terminals } from './terminals.js';
 
-export interface Rig {
-  ports: string[];
-  receivers: SimulatedReceiver[];
+export interface Rig extends Terminals {
   brokerUrl: string;
   /** Everything that a subscriber to the broker has seen. */
   messages: { topic: string; payload: Record<string, unknown> }[];
@@ -22,27 +15,15 @@ export async function withRig<Result>(
   work: (rig: Rig) => Promise<Result>,
 ): Promise<Result> {
   const broker = await startEmbeddedBroker();
-  const rig: Rig = { ports: [], receivers: [], brokerUrl: broker.url, messages: [] };
-  const closers: (() => Promise<unknown>)[] = [() => broker.close()];
+  const messages: Rig['messages'] = [];
+  const closers: (() => unknown)[] = [() => broker.close()];
   try {
     const subscriber = await connectAsync(broker.url, { reconnectPeriod: 0 });
     closers.unshift(() => subscriber.endAsync());
-    subscriber.on('message', (topic, payload) => rig.messages.push({ topic, payload: JSON.parse(payload.toString()) }));
+    subscriber.on('message', (topic, payload) => messages.push({ topic, payload: JSON.parse(payload.toString()) }));
     await subscriber.subscribeAsync('gsmr/#');
-    for (const seed of [1, 2]) {
-      const port = join(folder, `tty${seed}`);
-      const socat = await start('socat', [`PTY,link=${port},raw,echo=0`, 'STDIO']);
-      const receiver = noisyReceiver(seed, sweepsPerSecond);
-      closers.unshift(() => receiver.close(), socat.stop);
-      await until(
-        () => existsSync(port),
-        () => `socat made no terminal: ${socat.stderr()}`,
-      );
-      receiver.attach(socat.child.stdin as Writable);
-      rig.ports.push(port);
-      rig.receivers.push(receiver);
-    }
-    return await work(rig);
+    const terminals = await startReceivers(folder, (close) => closers.unshift(close), sweepsPerSecond);
+    return await work({ ...terminals, brokerUrl: broker.url, messages });
   } finally {
     for (const close of closers) await close();
   }

@@ -11,15 +11,22 @@ export const START_MS: number = Date.UTC(2026, 4, 17);
 
 interface StationOptions {
   ports?: readonly string[];
-  /** Keys of the station file, in place of the demo's. */
+  brokerUrl?: string;
+  windowSeconds?: number;
+  /** Further keys of the station file, in place of the demo's. */
   [key: string]: unknown;
 }
 
 /** The demo's two points, with the default window and no outputs unless they are given. Returns the file's path. */
 export function writeStationFile(folder: string, options: StationOptions = {}): string {
-  const { ports = ['unused-a', 'unused-b'].map((name) => join(folder, name)), ...keys } = options;
+  const {
+    ports = ['unused-a', 'unused-b'].map((name) => join(folder, name)),
+    brokerUrl,
+    windowSeconds,
+    ...keys
+  } = options;
   const file = join(folder, 'station.json');
-  const defaults = { assessment: undefined, mqtt: undefined, http: undefined };
+  const defaults = { assessment: { windowSeconds }, mqtt: brokerUrl && { url: brokerUrl }, http: undefined };
   writeFileSync(file, JSON.stringify({ ...demoStationFile(ports, ''), ...defaults, ...keys }));
   return file;
 }
