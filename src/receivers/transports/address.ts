@@ -29,7 +29,15 @@ export const portFields = {
   baudRate: z.int().min(50).max(12_000_000).default(115_200),
 };
 
+/** For a driver whose instrument may want other than 8N1 without handshake. Over TCP they have no effect. */
+export const serialLineFields = {
+  framing: z.enum(['8N1', '7E1']).default('8N1'),
+  rtscts: z.boolean().default(false),
+};
+
 export interface PortSettings {
   port: string;
   baudRate: number;
+  framing?: '8N1' | '7E1';
+  rtscts?: boolean;
 }

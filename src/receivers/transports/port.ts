@@ -5,7 +5,9 @@ import { type Link, linkOf } from './link.js';
 import { openSerial } from './serial.js';
 import { openTcp } from './tcp.js';
 
-async function open(settings: PortSettings, context: DriverContext): Promise<Link> {
+type PortContext = Pick<DriverContext, 'signal' | 'openPort'>;
+
+async function open(settings: PortSettings, context: PortContext): Promise<Link> {
   if (context.openPort) return linkOf(await context.openPort());
   const address = tcpAddressOf(settings.port);
   return address ? openTcp(address, context.signal) : openSerial(settings);
@@ -14,7 +16,7 @@ async function open(settings: PortSettings, context: DriverContext): Promise<Lin
 /** Lends `work` the port, serial or TCP, and frees it afterwards. An abort destroys the stream under `work`. */
 export async function withPort(
   settings: PortSettings,
-  context: DriverContext,
+  context: PortContext,
   work: (stream: Duplex | Readable) => Promise<void>,
 ): Promise<void> {
   const { signal } = context;

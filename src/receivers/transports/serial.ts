@@ -17,10 +17,11 @@ function explainOpenFailure(path: string, error: Error): Error {
   return new Error(`${path}: ${explanation ?? error.message}`, { cause: error });
 }
 
-export async function openSerial({ port: path, baudRate }: PortSettings): Promise<Link> {
+export async function openSerial({ port: path, baudRate, framing, rtscts = false }: PortSettings): Promise<Link> {
   // A native addon: commands that open no device should neither pay for it nor fail without it.
   const { SerialPort } = await import('serialport');
-  const stream = new SerialPort({ path, baudRate, autoOpen: false });
+  const character = framing === '7E1' ? ({ dataBits: 7, parity: 'even' } as const) : {};
+  const stream = new SerialPort({ path, baudRate, ...character, rtscts, autoOpen: false });
   await new Promise<void>((resolve, reject) => {
     stream.open((error) => (error ? reject(explainOpenFailure(path, error)) : resolve()));
   });

@@ -1,0 +1,123 @@
+import { type Duplex, finished } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { DriverContext, RejectCause } from '../driver.js';
+import type { ScpiConfig } from './config.js';
+
+/** SCPI allows an error text of 255 characters, and no other answer is as long. */
+const MAX_LINE_BYTES = 300;
+const ENDINGS = { lf: ['', '\n'], crlf: ['', '\r\n'], cr: ['\r', '\r'] } as const;
+
+type Pacing = Pick<ScpiConfig, 'lineEnding' | 'replySeconds' | 'pauseMs'>;
+type Listener = Pick<DriverContext, 'signal' | 'reject'>;
+
+/**
+ * One question at a time. Answers do not name their question, so after a missing, stray or garbled one
+ * nothing more can be paired, and the dialogue fails for good.
+ */
+export class Dialogue {
+  private readonly stream: Duplex;
+  private readonly pacing: Pacing;
+  private readonly listener: Listener;
+  private readonly stopListening: () => void;
+  private waiting: { take(line: string): void; fail(error: Error): void } | null = null;
+  private failure: Error | null = null;
+  private unfinished = '';
+  private inStep = false;
+
+  constructor(stream: Duplex, pacing: Pacing, listener: Listener) {
+    this.stream = stream;
+    this.pacing = pacing;
+    this.listener = listener;
+    const onData = (bytes: Buffer): void => this.receive(bytes);
+    const onAbort = (): void => this.fail(new Error('interrupted'));
+    const unwatch = finished(stream, { writable: false }, (error) =>
+      this.fail(error ?? new Error('the receiver closed the connection')),
+    );
+    stream.on('data', onData);
+    listener.signal.addEventListener('abort', onAbort);
+    if (listener.signal.aborted) onAbort();
+    this.stopListening = (): void => {
+      unwatch();
+      stream.off('data', onData);
+      listener.signal.removeEventListener('abort', onAbort);
+    };
+  }
+
+  close(): void {
+    this.stopListening();
+  }
+
+  /** Until this is called, lines that do not fit are passed over: a serial line may still owe an earlier connection. */
+  requireStep(): void {
+    this.inStep = true;
+  }
+
+  async tell(command: string): Promise<void> {
+    await this.pause();
+    this.write(command);
+  }
+
+  /** `parse` gives null for a line that cannot be the answer. */
+  async ask<Answer>(query: string, parse: (line: string) => Answer | null): Promise<Answer> {
+    await this.pause();
+    // Bytes from before the question would become the first digits of its answer.
+    if (this.inStep && this.unfinished !== '') this.refuse('noise', `stray bytes before ${query}`);
+    const { replySeconds } = this.pacing;
+    const timer = setTimeout(
+      () => this.fail(new Error(`no answer to ${query} in ${replySeconds} s; check the line settings and the command`)),
+      replySeconds * 1000,
+    );
+    try {
+      return await new Promise<Answer>((resolve, reject) => {
+        const take = (line: string): void => {
+          const answer = parse(line);
+          if (answer === null) {
+            this.refuse('malformed', `${JSON.stringify(line)} is no answer to ${query}`);
+            return;
+          }
+          this.waiting = null;
+          resolve(answer);
+        };
+        this.waiting = { take, fail: reject };
+        this.write(query);
+      });
+    } finally {
+      clearTimeout(timer);
+      this.waiting = null;
+    }
+  }
+
+  private async pause(): Promise<void> {
+    if (this.pacing.pauseMs > 0) await sleep(this.pacing.pauseMs, undefined, { signal: this.listener.signal });
+  }
+
+  private write(command: string): void {
+    if (this.failure) throw this.failure;
+    const [before, after] = ENDINGS[this.pacing.lineEnding];
+    this.stream.write(before + command + after);
+  }
+
+  private receive(bytes: Buffer): void {
+    const lines = (this.unfinished + bytes.toString('latin1')).split(/[\r\n]/);
+    // One byte over the limit is enough to know the line as too long when it ends.
+    this.unfinished = (lines.pop() ?? '').slice(0, MAX_LINE_BYTES + 1);
+    for (const line of lines) {
+      if (line === '' || this.failure) continue;
+      if (line.length > MAX_LINE_BYTES) this.refuse('too-long', 'an answer is too long');
+      else if (this.waiting) this.waiting.take(line.replace(/^ +| +$/g, ''));
+      else this.refuse('noise', `${JSON.stringify(line)} came unasked`);
+    }
+    if (this.inStep && this.unfinished.length > MAX_LINE_BYTES) this.refuse('too-long', 'an answer is too long');
+  }
+
+  private refuse(cause: RejectCause, text: string): void {
+    if (this.failure) return;
+    this.listener.reject(cause);
+    if (this.inStep) this.fail(new Error(text));
+  }
+
+  private fail(error: Error): void {
+    this.failure ??= error;
+    this.waiting?.fail(this.failure);
+  }
+}
