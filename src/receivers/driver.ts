@@ -40,6 +40,8 @@ export interface DriverContext {
   reject(cause: RejectCause): void;
   /** The instrument reported trouble, and the connection goes on. */
   fault(text: string): void;
+  /** The text between `$` and `*` of a checksummed sentence from another talker on the port, such as GNSS. */
+  readonly nmea?: (body: string) => void;
 }
 
 /** Turns one kind of instrument's bytes into measurements. It keeps no state between connections. */

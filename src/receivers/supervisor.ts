@@ -41,6 +41,8 @@ export interface SupervisorOptions {
   onMeasurement(measurement: Measurement): void;
   /** Called only when the identity or the settings change. */
   onInfo(info: ReceiverInfo): void;
+  /** Sentences of a GNSS receiver that shares the port. They do not feed the watchdog. */
+  onNmea?(body: string): void;
   openPort?: OpenPort;
 }
 
@@ -166,6 +168,9 @@ export class Supervisor {
         if (live) this.noteError('receiver-error', `the receiver reports ${text}`);
       },
       reject: (cause: RejectCause): void => this.reject(cause),
+      nmea: (body: string): void => {
+        if (live) this.options.onNmea?.(body);
+      },
     };
   }
 

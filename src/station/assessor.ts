@@ -8,6 +8,20 @@ import type { Station } from './config/load.js';
 import { isRemote } from './config/schema.js';
 import { WindowSamples } from './window-samples.js';
 
+/** Stores the `rules` record that the verdicts of these sections refer to. */
+export function defineRules(
+  store: Store,
+  { rules, config }: Station,
+  sections: ReadonlyMap<string, readonly { id: string }[]>,
+): number {
+  return store.define('rules', config.station.id, {
+    ...rules,
+    border: rules.border.shape,
+    alerts: config.alerts,
+    sections: [...sections].map(([id, points]) => ({ id, points: points.map((point) => point.id) })),
+  });
+}
+
 /**
  * Assesses each window from the stored readings once it has ended. Which windows are due is kept in the store,
  * so one that was cut by a crash is assessed after the restart.
@@ -117,13 +131,7 @@ export class Assessor {
   }
 
   private defineRules(): number {
-    const { rules, config, sections } = this.station;
-    this.rulesSeq = this.store.define('rules', config.station.id, {
-      ...rules,
-      border: rules.border.shape,
-      alerts: config.alerts,
-      sections: [...sections].map(([id, points]) => ({ id, points: points.map((point) => point.id) })),
-    });
+    this.rulesSeq = defineRules(this.store, this.station, this.station.sections);
     return this.rulesSeq;
   }
 }

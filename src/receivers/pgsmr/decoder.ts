@@ -28,7 +28,10 @@ export class Decoder implements FrameSink, SequenceSink<Message> {
     const { fields } = this;
     fields.reset(line, start, end);
     // A GNSS receiver may share the port, and a terminal server may echo commands.
-    if (!fields.take(RECEIVER_ADDRESS)) return;
+    if (!fields.take(RECEIVER_ADDRESS)) {
+      this.context.nmea?.(line.toString('latin1', start, end));
+      return;
+    }
     const type = fields.oneOf(SENTENCE_TYPES);
     if (type === null) fields.text(/^[A-Z]{3}$/);
     const sequence = fields.integer(SEQUENCE_MODULUS - 1);
