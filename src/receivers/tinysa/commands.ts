@@ -1,0 +1,19 @@
+/**
+ * Every command that may be sent. The instrument is also a signal generator, and here it is connected to an antenna
+ * in a railway band: `mode ... output`, `output`, `caloutput`, and the presets behind `load`, must stay out.
+ */
+const ALLOWED: readonly RegExp[] = [
+  /^(\?|version|status|pause|zero|rbw|attenuate)$/,
+  /^(mode (low|high) input|ultra on|lna (on|off)|spur off|ext_gain 0|repeat 1)$/,
+  /^(rbw \d{1,3}|attenuate \d{1,2})$/,
+  // Whole hertz only: the firmware reads 921e6 as 921. The digit counts keep a line within its 47 characters.
+  /^(sweep \d{1,10} \d{1,10}|scanraw \d{1,10} \d{1,10} \d{1,5})$/,
+];
+
+/** The only way from a command to the port. */
+export function encodeCommand(command: string): Buffer {
+  if (!ALLOWED.some((pattern) => pattern.test(command))) {
+    throw new Error(`${JSON.stringify(command)} is not among the commands that may be sent to a tinySA`);
+  }
+  return Buffer.from(`${command}\r`, 'latin1');
+}

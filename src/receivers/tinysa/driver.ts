@@ -1,0 +1,94 @@
+import { Duplex } from 'node:stream';
+import { isDeepStrictEqual } from 'node:util';
+import { z } from 'zod';
+import { channelPowers, GAUSSIAN_NOISE_WIDTH } from '../../sweeps/channel-power.js';
+import { type Driver, type DriverContext, supervisionFields } from '../driver.js';
+import { portFields } from '../transports/address.js';
+import { withPort } from '../transports/port.js';
+import { identityOf } from './identity.js';
+import { DamagedReply } from './replies.js';
+import { planScan, readSettings, settingsFault, setUp } from './settings.js';
+import { Shell } from './shell.js';
+
+/** Cautious figures for the power in the band, after the attenuator, at which each input stops being linear. */
+const OVERLOAD_DBM = { 'high input': -35, 'ultra, LNA off': -25, 'ultra, LNA on': -45 };
+
+const schema = z
+  .strictObject({
+    driver: z.literal('tinysa'),
+    ...portFields,
+    ...supervisionFields,
+    rbwKhz: z
+      .int()
+      .min(10, 'a filter under 10 kHz makes a sweep too slow; use 30')
+      .max(100, 'a filter over 100 kHz is too coarse for channels of 200 kHz; use 30')
+      .default(30),
+    attenuationDb: z.int().min(0).max(31).default(0),
+    lna: z.boolean().default(false),
+    replySeconds: z.number().positive().max(600).default(5),
+  })
+  .refine(({ lna, attenuationDb }) => !lna || attenuationDb === 0, {
+    path: ['attenuationDb'],
+    message: 'the LNA forces the attenuation to 0 dB; leave out one of the two',
+  });
+
+type TinySaConfig = z.output<typeof schema>;
+
+async function measure(shell: Shell, config: TinySaConfig, context: DriverContext): Promise<void> {
+  const version = await shell.greet();
+  const identity = identityOf(version);
+  if (!identity) throw new Error(`not a tinySA: it gives its version as "${version[0] ?? ''}"; check the port`);
+  const scan = planScan(context.channels, config.rbwKhz);
+  await setUp(shell, identity, config, scan);
+  // The filter that is reported is the one in force, which may change only with the next sweep.
+  await shell.scan(scan);
+  const settings = await readSettings(shell, identity);
+  const fault = settingsFault(settings, config);
+  if (fault) throw new Error(fault);
+
+  const { bandwidthHz, attenuationDb, offsetDb } = settings;
+  const { firstHz, stepHz } = scan;
+  const mode = identity.model === 'tinySA' ? 'high input' : config.lna ? 'ultra, LNA on' : 'ultra, LNA off';
+  const info = {
+    driver: 'tinysa',
+    ...identity,
+    bandwidthHz,
+    stepHz,
+    detector: 'sample',
+    gainDb: 0 - attenuationDb,
+    mode,
+  };
+  for (;;) {
+    const levelsDb = (await shell.scan(scan)).map((raisedDb) => raisedDb - offsetDb);
+    // A sweep counts only between two equal readings of the settings. That also exposes a damaged digit in them.
+    if (!isDeepStrictEqual(await readSettings(shell, identity), settings)) {
+      throw new Error('the settings of the tinySA changed during a sweep');
+    }
+    context.info(info);
+    // Each point is one sample, so their sum in power needs no correction for averaging in dB.
+    const hop = { firstHz, stepHz, noiseBandwidthHz: bandwidthHz * GAUSSIAN_NOISE_WIDTH, levelsDb };
+    const powers = channelPowers([hop], context.channels);
+    const totalMw = powers.reduce((sum, { levelDb }) => sum + 10 ** (levelDb / 10), 0);
+    const overload = 10 * Math.log10(totalMw) - attenuationDb > OVERLOAD_DBM[mode];
+    for (const { channel, levelDb } of powers) context.measurement({ channel, level: levelDb, unit: 'dBm', overload });
+  }
+}
+
+/** The tinySA and the tinySA Ultra. Any doubt ends the connection, so that the next sweep follows a full set-up. */
+export const tinysa: Driver<typeof schema> = {
+  schema,
+  run(config: TinySaConfig, context: DriverContext): Promise<void> {
+    return withPort(config, context, async (port) => {
+      if (!(port instanceof Duplex)) throw new Error('a tinySA needs a port that can be written to');
+      const shell = new Shell(port, context.signal, 1000 * config.replySeconds);
+      try {
+        await measure(shell, config, context);
+      } catch (error) {
+        if (error instanceof DamagedReply) context.reject('malformed');
+        throw error;
+      } finally {
+        shell.release();
+      }
+    });
+  },
+};

@@ -1,0 +1,10 @@
+export interface Identity {
+  model: 'tinySA' | 'tinySA Ultra';
+  firmware: string;
+}
+
+/** From the reply to `version`. There is no serial number: the one on USB is the same in every unit. */
+export function identityOf([first = '']: readonly string[]): Identity | null {
+  const [, ultra, firmware] = /^tinySA(4?)_(v[\w.+-]{1,40})$/.exec(first) ?? [];
+  return firmware === undefined ? null : { model: ultra ? 'tinySA Ultra' : 'tinySA', firmware };
+}

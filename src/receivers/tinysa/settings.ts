@@ -1,0 +1,93 @@
+import type { PlannedChannel } from '../../arrangement/arrangement.js';
+import { bandOf, CHANNEL_WIDTH_HZ, MAX_BIN_HZ } from '../../sweeps/channel-power.js';
+import type { Identity } from './identity.js';
+import type { Scan, Shell } from './shell.js';
+
+export interface Wanted {
+  rbwKhz: number;
+  attenuationDb: number;
+  lna: boolean;
+}
+
+/** What the instrument can be asked about. */
+export interface Settings {
+  bandwidthHz: number;
+  attenuationDb: number;
+  /** What `scanraw` adds to each level. */
+  offsetDb: number;
+}
+
+const HIGH_INPUT_HZ = { from: 240e6, to: 959e6 };
+const DEFAULT_OFFSET_DB = { tinySA: 128, 'tinySA Ultra': 174 };
+
+/** With points more than half a filter apart, the firmware reports the highest of several readings. A third is safe. */
+export function planScan(channels: readonly PlannedChannel[], rbwKhz: number): Scan {
+  const { fromHz, toHz } = bandOf(channels);
+  const stepHz = Math.ceil(CHANNEL_WIDTH_HZ / Math.ceil((3 * CHANNEL_WIDTH_HZ) / (1000 * rbwKhz)));
+  return { firstHz: fromHz + Math.floor(stepHz / 2), stepHz, points: Math.ceil((toHz - fromHz) / stepHz) };
+}
+
+export async function setUp(shell: Shell, { model }: Identity, wanted: Wanted, scan: Scan): Promise<void> {
+  const ultra = model === 'tinySA Ultra';
+  const stopHz = scan.firstHz + scan.points * scan.stepHz;
+  if (!ultra && (wanted.lna || wanted.attenuationDb !== 0)) {
+    throw new Error('the HIGH input of a basic tinySA has no LNA or step attenuator; leave out lna and attenuationDb');
+  }
+  // Out of range, the instrument returns well-formed levels and no error.
+  if (!ultra && (scan.firstHz < HIGH_INPUT_HZ.from || stopHz > HIGH_INPUT_HZ.to)) {
+    throw new Error('the channels lie outside the 240 to 959 MHz of the HIGH input; use a tinySA Ultra');
+  }
+  const commands = [
+    // A change of mode resets the rest.
+    ...(ultra ? ['mode low input', 'ultra on', 'lna off'] : ['mode high input']),
+    // At zero span, `scanraw` does not retune.
+    `sweep ${scan.firstHz} ${stopHz}`,
+    `rbw ${wanted.rbwKhz}`,
+    // Asking for the attenuation that `auto` has chosen leaves `auto` on. One of these two is a change.
+    `attenuate ${wanted.attenuationDb === 30 ? 31 : 30}`,
+    `attenuate ${wanted.attenuationDb}`,
+    ...(wanted.lna ? ['lna on'] : []),
+    // Spur removal keeps the lower of two readings, and repeats are averaged in dB. Both under-read a GSM carrier.
+    'spur off',
+    'repeat 1',
+    'ext_gain 0',
+    'pause',
+  ];
+  for (const command of commands) await shell.set(command);
+}
+
+/** A setter without its argument prints its usage, then its value. */
+async function readNumber(shell: Shell, command: string, pattern: RegExp, ifUnknown?: number): Promise<number> {
+  const lines = await shell.ask(command);
+  if (ifUnknown !== undefined && lines[0] === `${command}?`) return ifUnknown;
+  const [, digits, kilo] = (lines.length === 2 && pattern.exec(lines[1]?.trim() ?? '')) || [];
+  if (digits === undefined) {
+    throw new Error(`cannot read "${command}" back from "${lines.join(' ')}"; update the tinySA's firmware`);
+  }
+  return kilo ? Math.round(1000 * Number(digits)) : Number(digits);
+}
+
+export async function readSettings(shell: Shell, { model }: Identity): Promise<Settings> {
+  // The input mode cannot be read back. But a restart, which loses it, also ends the pause.
+  const [status] = await shell.ask('status');
+  if (status !== 'Paused' && status !== 'status?') {
+    throw new Error('the tinySA is not paused: it has restarted, or its screen was touched');
+  }
+  return {
+    bandwidthHz: await readNumber(shell, 'rbw', /^(\d+(?:\.\d+)?) ?(k?)Hz$/),
+    attenuationDb: await readNumber(shell, 'attenuate', /^(\d+(?:\.\d+)?)$/),
+    offsetDb: await readNumber(shell, 'zero', /^(-?\d{1,3})dBm$/, DEFAULT_OFFSET_DB[model]),
+  };
+}
+
+/** Why these settings will not do, or null. */
+export function settingsFault({ bandwidthHz, attenuationDb }: Settings, wanted: Wanted): string | null {
+  // A request is rounded up to a filter that exists, so a narrower one was not caused by it.
+  if (bandwidthHz < 1000 * wanted.rbwKhz || bandwidthHz > MAX_BIN_HZ) {
+    return `asked for a ${wanted.rbwKhz} kHz filter, the tinySA uses ${bandwidthHz / 1000} kHz; reset it, and set rbwKhz: 30`;
+  }
+  if (attenuationDb !== wanted.attenuationDb) {
+    return `asked for ${wanted.attenuationDb} dB of attenuation, the tinySA uses ${attenuationDb} dB; reset it`;
+  }
+  return null;
+}
