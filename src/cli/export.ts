@@ -1,12 +1,19 @@
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
-import type { Reading } from '../assessment/reading.js';
 import { codeOf, fileProblem, InputError } from '../errors.js';
-import { READINGS_CSV_HEADER, readingToCsv } from '../files/readings-csv-writer.js';
+import {
+  PLACED_CSV_HEADER,
+  placedReadingToCsv,
+  READINGS_CSV_HEADER,
+  readingToCsv,
+} from '../files/readings-csv-writer.js';
+import { shown } from '../files/refusal.js';
+import { Sm1809Writer } from '../files/sm1809-writer.js';
 import { parseTimeArgument } from '../files/time.js';
-import { loadStation } from '../station/config/load.js';
+import { loadStation, type Station } from '../station/config/load.js';
 import { ALL_TIME, type Period, ReadingsLog } from '../store/readings-log.js';
 import { Store, storeError } from '../store/store.js';
+import { Selection } from './export-selection.js';
 import { counted, print, warn } from './terminal.js';
 
 interface ExportFlags {
@@ -16,6 +23,7 @@ interface ExportFlags {
   timezone?: string;
   point?: string[];
   channel?: number;
+  format?: string;
   undated?: boolean;
   out?: string;
 }
@@ -38,29 +46,64 @@ async function write(chunks: Iterable<string>, file: string | undefined): Promis
   try {
     await pipeline(chunks, createWriteStream(file, { flags: 'wx' }));
   } catch (error) {
+    if (error instanceof InputError) throw error;
     const exists = { file, cause: 'the file exists', remedy: 'Remove it or choose another name' };
     throw new InputError('file', codeOf(error) === 'EEXIST' ? exists : fileProblem(file, error));
   }
 }
 
-export async function exportReadings(flags: ExportFlags): Promise<void> {
-  const { dataDir } = loadStation(flags.config).config;
-  const period = periodOf(flags);
-  const wanted = ({ point, channel }: Reading): boolean =>
-    (flags.point?.includes(point) ?? true) && channel === (flags.channel ?? channel);
-  const store = Store.open(dataDir, { mustExist: true });
-  const log = new ReadingsLog(store);
+function formatOf({ format = 'csv', undated }: ExportFlags): 'csv' | 'sm1809' {
+  const name = format.toLowerCase().replace(/[-. ]/g, '');
+  if (name !== 'csv' && name !== 'sm1809') {
+    throw new InputError('usage', {
+      cause: `export cannot write ${shown(format)}`,
+      remedy: 'Give --format as csv or sm1809',
+    });
+  }
+  if (name === 'csv' || !undated) return name;
+  throw new InputError('usage', {
+    cause: 'an SM.1809 file needs true times',
+    remedy: 'Export undated readings as CSV',
+  });
+}
+
+async function writeCsv(selection: Selection, configured: readonly string[], out: string | undefined): Promise<number> {
+  const placed = selection.hasPointBeyond(configured);
   let count = 0;
   function* chunks(): Generator<string> {
-    yield READINGS_CSV_HEADER;
-    for (const readings of flags.undated ? log.undated() : log.inOrder(log.sources(), period)) {
-      const rows = readings.filter(wanted).map(readingToCsv);
-      count += rows.length;
+    yield placed ? PLACED_CSV_HEADER : READINGS_CSV_HEADER;
+    for (const batch of selection.batches()) {
+      count += batch.length;
+      const rows = batch.map(([reading, { point }]) =>
+        placed ? placedReadingToCsv(reading, configured.includes(point.id) ? undefined : point) : readingToCsv(reading),
+      );
       yield rows.join('');
     }
   }
+  await write(chunks(), out);
+  return count;
+}
+
+async function writeSm1809(selection: Selection, { rules }: Station, out: string | undefined): Promise<number> {
+  const writer = new Sm1809Writer(rules.arrangement, () => selection.batches());
+  await write(writer.chunks(), out);
+  for (const [why, count] of writer.leftOut) warn(`${counted(count, 'reading')} left out: ${why}. CSV keeps them.`);
+  return writer.written;
+}
+
+export async function exportReadings(flags: ExportFlags): Promise<void> {
+  const station = loadStation(flags.config);
+  const { dataDir, points } = station.config;
+  const format = formatOf(flags);
+  const period = periodOf(flags);
+  const store = Store.open(dataDir, { mustExist: true });
+  let count: number;
   try {
-    await write(chunks(), flags.out);
+    const selection = new Selection(new ReadingsLog(store), period, flags);
+    const configured = points.map(({ id }) => id);
+    count = await (format === 'csv'
+      ? writeCsv(selection, configured, flags.out)
+      : writeSm1809(selection, station, flags.out));
   } catch (error) {
     throw storeError(dataDir, error);
   } finally {

@@ -1,14 +1,23 @@
-import { realpathSync } from 'node:fs';
-import type { Reading } from '../assessment/reading.js';
+import type { Reading, ReceiverInfo } from '../assessment/reading.js';
+import type { MeasuringPoint } from '../assessment/types.js';
 import { formatProblem, InputError, type Problem } from '../errors.js';
-import { readReadingsCsv } from '../files/readings-csv.js';
+import { type ReadingsFileOptions, readReadingsCsv } from '../files/readings-csv.js';
+import { readSm1809 } from '../files/sm1809-reader.js';
+import { fileLabel, withFirstLines } from '../files/text.js';
 import { setupsOf } from '../station/assess.js';
-import type { Station } from '../station/config/load.js';
-import type { PointSetup } from '../store/readings-log.js';
-import { Progress, warn } from './terminal.js';
+import { measuringPoint, type Station } from '../station/config/load.js';
+import { StatedPoints } from '../station/stated-points.js';
+import { ALL_TIME, type PointSetup } from '../store/readings-log.js';
+import { Staging } from '../store/staging.js';
+import { readSweepFile } from '../sweeps/sweep-file.js';
+import { type FileArgument, fileArguments } from './file-arguments.js';
+import { type FileFormat, formatNamed, formatShownBy } from './file-format.js';
+import { counted, Progress, warn } from './terminal.js';
 
 export interface FileFlags {
   config: string;
+  format?: string;
+  point?: string[];
   timezone?: string;
   encoding?: string;
   skipBadRows?: boolean;
@@ -16,7 +25,10 @@ export interface FileFlags {
 }
 
 export interface FileSink {
+  /** May come again for the same file. */
   begin?(file: string): void;
+  /** A point that is not in the station file, before its readings. */
+  addPoint?(point: MeasuringPoint, section: string): void;
   add(reading: Reading, setup: PointSetup): void;
 }
 
@@ -26,57 +38,136 @@ export interface FileResult {
   badRows: number;
 }
 
-/** A file named twice would count its readings twice. */
-function distinct(files: readonly string[]): string[] {
-  const byPath = new Map<string, string>();
-  for (const file of files) {
-    let path = file;
-    try {
-      path = realpathSync(file);
-    } catch {
-      // Reading it will name the cause.
-    }
-    if (byPath.has(path)) warn(`${file} is named twice, and is read once.`);
-    else byPath.set(path, file);
+type Counts = Omit<FileResult, 'file'>;
+type ReadOptions = Omit<ReadingsFileOptions, 'pointIds'>;
+
+/** Sends the readings of files in any format to one sink, each with its point's setup. */
+class FileRouter {
+  private readonly sink: FileSink;
+  private readonly setups: ReadonlyMap<string, PointSetup>;
+  private readonly stated: StatedPoints;
+  /** A stated point's position is known only after its last row, so its readings wait here. */
+  private waiting: Staging | undefined;
+
+  constructor(station: Station, sink: FileSink) {
+    this.sink = sink;
+    this.setups = setupsOf(station);
+    this.stated = new StatedPoints(station);
   }
-  return [...byPath.values()];
+
+  read(argument: FileArgument, format: FileFormat, options: ReadOptions): Promise<Counts> {
+    const { file, point: configured } = argument;
+    this.sink.begin?.(file);
+    if (format === 'csv') return this.readCsv(argument, options);
+    if (!configured) {
+      throw new InputError('file', {
+        file: fileLabel(file),
+        cause: `a file in ${format} format does not name its point`,
+        remedy: `Say where it was measured with --point: ${[...this.setups.keys()].join(' or ')}`,
+      });
+    }
+    const point = measuringPoint(configured);
+    let setup: PointSetup = { point, receiver: null };
+    const add = (reading: Reading, receiver: ReceiverInfo): void => {
+      if (receiver !== setup.receiver) setup = { point, receiver };
+      this.sink.add(reading, setup);
+    };
+    return format === 'sm1809'
+      ? readSm1809(file, { ...options, point }, add)
+      : readSweepFile(file, { ...options, format, point: point.id }, add);
+  }
+
+  /** Passes on the stated points and their readings. */
+  finish(files: readonly string[]): void {
+    if (!this.waiting) return;
+    this.waiting.flush();
+    const settled = new Map<string, PointSetup>();
+    for (const { point, section } of this.stated.settled()) {
+      settled.set(point.id, { point, receiver: null });
+      this.sink.addPoint?.(point, section);
+    }
+    if (this.stated.assumedCalibration) {
+      warn(
+        `The calibration that all points of the station file share is used for ${counted(settled.size, 'other point')}.`,
+      );
+    }
+    for (const file of files) {
+      this.sink.begin?.(file);
+      this.waiting.log.read(file, ALL_TIME, (reading) =>
+        this.sink.add(reading, settled.get(reading.point) as PointSetup),
+      );
+    }
+  }
+
+  close(): void {
+    this.waiting?.close();
+  }
+
+  private async readCsv({ file, point: lender }: FileArgument, options: ReadOptions): Promise<Counts> {
+    const { setups, sink, stated } = this;
+    const provisional = new Map<string, PointSetup>();
+    const hold = (reading: Reading): void => {
+      this.waiting ??= new Staging();
+      if (provisional.size === 0) this.waiting.begin(file);
+      const setup = provisional.get(reading.point) ?? { point: stated.soFar(reading.point), receiver: null };
+      provisional.set(reading.point, setup);
+      this.waiting.add(setup, reading);
+    };
+    const counts = await readReadingsCsv(
+      file,
+      { ...options, pointIds: [...setups.keys()], placePoint: (text, place) => stated.place(text, place, lender) },
+      (reading) => {
+        const setup = setups.get(reading.point);
+        if (setup) sink.add(reading, setup);
+        else hold(reading);
+      },
+    );
+    if (lender && provisional.size === 0)
+      warn(`${fileLabel(file)} names its own points, so --point has no effect on it.`);
+    return counts;
+  }
 }
 
 /** Streams every file into `sink`. If any is bad, throws after the last with the problems of all. */
 export async function readFiles(
   station: Station,
   files: readonly string[],
-  { timezone, encoding, skipBadRows }: FileFlags,
+  { format: formatName, point = [], timezone, encoding, skipBadRows }: FileFlags,
   sink: FileSink,
 ): Promise<FileResult[]> {
-  const setups = setupsOf(station);
+  const format = formatName === undefined ? undefined : formatNamed(formatName);
   const report = (problem: Problem): void => warn(formatProblem(problem));
+  const router = new FileRouter(station, sink);
   const progress = new Progress();
   const results: FileResult[] = [];
   const problems: Problem[] = [];
-  for (const file of distinct(files)) {
-    sink.begin?.(file);
-    const options = {
-      arrangement: station.rules.arrangement,
-      pointIds: [...setups.keys()],
-      timezone,
-      encoding,
-      onBadRow: skipBadRows ? report : undefined,
-      onWarning: report,
-      onProgress: (bytes: number): void => progress.show(() => `${file}: ${Math.round(bytes / 1e6)} MB read`),
-    };
-    try {
-      const counts = await readReadingsCsv(file, options, (reading) =>
-        sink.add(reading, setups.get(reading.point) as PointSetup),
-      );
-      results.push({ file, ...counts });
-    } catch (error) {
-      if (!(error instanceof InputError) || error.code !== 'file') throw error;
-      problems.push(...error.problems);
-    } finally {
-      progress.clear();
+  try {
+    for (const argument of fileArguments(files, point, station.config.points)) {
+      const { file } = argument;
+      const options = {
+        arrangement: station.rules.arrangement,
+        timezone,
+        encoding,
+        onBadRow: skipBadRows ? report : undefined,
+        onWarning: report,
+        onProgress: (bytes: number): void => progress.show(() => `${file}: ${Math.round(bytes / 1e6)} MB read`),
+      };
+      try {
+        const { readings, badRows } = await (format
+          ? router.read(argument, format, options)
+          : withFirstLines(file, (lines) => router.read(argument, formatShownBy(file, lines), options)));
+        results.push({ file, readings, badRows });
+      } catch (error) {
+        if (!(error instanceof InputError) || error.code !== 'file') throw error;
+        problems.push(...error.problems);
+      } finally {
+        progress.clear();
+      }
     }
+    if (problems.length > 0) throw new InputError('file', problems);
+    router.finish(results.map(({ file }) => file));
+  } finally {
+    router.close();
   }
-  if (problems.length > 0) throw new InputError('file', problems);
   return results;
 }

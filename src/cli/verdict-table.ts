@@ -2,9 +2,11 @@ import { REASONS, type Reason } from '../assessment/reasons.js';
 import type { Assessment } from '../assessment/types.js';
 import { readingCount } from '../assessment/verdict.js';
 import { printable } from '../errors.js';
+import type { ShownAssessment } from '../station/file-window.js';
 import { channelRanges, table, tenths } from './terminal.js';
 
 const HEADINGS = ['Channel', 'Verdict', 'Median>', '10 %>', 'Neighbour>', 'Limit>', 'Line>', 'Span>', 'Source', 'Why'];
+const RECEIVED_HEADINGS = ['Channel', 'Point', 'Median>', 'Unit', 'Readings>'];
 
 function bounds({ lowDbuvM, highDbuvM }: Assessment): string {
   if (lowDbuvM === null) return highDbuvM === null ? '-' : `≤ ${tenths(highDbuvM)}`;
@@ -31,13 +33,26 @@ function hasReadings({ points }: Assessment): boolean {
   return points.some((point) => readingCount(point) > 0);
 }
 
+/** Levels that no calibration turns into field strength, so that they can at least be looked at. */
+function receivedTable(verdicts: readonly ShownAssessment[]): string {
+  const rows = verdicts.flatMap(({ channel, points }) =>
+    points.flatMap(({ id, uncalibrated, receivedMedian, receivedUnit = '' }) =>
+      receivedMedian === undefined
+        ? []
+        : [[String(channel), id, tenths(receivedMedian), receivedUnit, String(uncalibrated)]],
+    ),
+  );
+  if (rows.length === 0) return '';
+  return `Uncalibrated levels as received, which give no verdict:\n${table(RECEIVED_HEADINGS, rows)}`;
+}
+
 /** Prints verdicts for a person, and ends with the meaning of each reason that came up. */
 export class VerdictTable {
   private readonly reasons = new Set<Reason>();
   private exceeded = false;
 
   /** The verdicts of one section and window. */
-  window(verdicts: readonly Assessment[]): string {
+  window(verdicts: readonly ShownAssessment[]): string {
     const [first] = verdicts;
     if (!first) return '';
     const [from, to] = [first.windowStart, first.windowEnd].map((time) => time.replace('T', ' ').slice(0, 19));
@@ -58,6 +73,7 @@ export class VerdictTable {
       measured.length > 0 ? table(HEADINGS, measured.map(row)) : '',
       silent.length > 0 ? `No readings, so inconclusive: ${channelRanges(silent)}\n` : '',
       leftOut.size > 0 ? `Points left out on some channels: ${printable([...leftOut].join(', '))}\n` : '',
+      receivedTable(measured),
       '\n',
     ].join('');
   }

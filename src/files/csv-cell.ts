@@ -6,6 +6,10 @@ export function guardFormula(text: string): string {
   return /^\s*[-=+@']|^[\t\r]/.test(text) ? `'${text}` : text;
 }
 
+export function unguardFormula(text: string): string {
+  return guardFormula(text.slice(1)) === text ? text.slice(1) : text;
+}
+
 /** Semicolons and tabs are quoted too, since a spreadsheet may split on them. */
 export function textCell(text: string): string {
   const guarded = guardFormula(text);

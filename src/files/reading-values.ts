@@ -27,11 +27,11 @@ const NO = ['0', 'false', 'no', 'nē', 'aplams', 'нет', 'ложь'];
 /** Half the last digit of a frequency written to 1 kHz. */
 const FREQUENCY_TOLERANCE_MHZ = 0.0005;
 
-function fold(text: string): string {
+export function fold(text: string): string {
   return text.normalize('NFKC').toLowerCase().replace(/\s+/g, ' ').trim();
 }
 
-function refuse(name: string, text: string, fault: string, remedy: string): Refusal {
+export function refuse(name: string, text: string, fault: string, remedy: string): Refusal {
   return new Refusal(text === '' ? `the ${name} is empty` : `the ${name} ${shown(text)} ${fault}`, remedy);
 }
 

@@ -27,6 +27,10 @@ export const READINGS_LAYOUT: TableLayout = {
     { name: 'mnc' },
     { name: 'lac' },
     { name: 'cell_id' },
+    { name: 'lat', aliases: ['latitude', 'platums', 'широта'], decimal: true, extent: decimalPlaces },
+    { name: 'lon', aliases: ['longitude', 'long', 'lng', 'garums', 'долгота'], decimal: true, extent: decimalPlaces },
+    { name: 'height_m', aliases: ['antenna height m', 'augstums m', 'высота м'], decimal: true, extent: decimalPlaces },
+    { name: 'position_error_m', decimal: true },
   ],
   required: [['time'], ['point'], ['channel', 'frequency_mhz'], ['level'], ['unit']],
 };
@@ -46,4 +50,8 @@ export type ReadingValues = [
   mnc: string,
   lac: string,
   cellId: string,
+  lat: string,
+  lon: string,
+  heightM: string,
+  positionErrorM: string,
 ];

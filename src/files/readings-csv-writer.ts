@@ -1,8 +1,10 @@
 import type { CellIdentity, Reading } from '../assessment/reading.js';
+import type { MeasuringPoint } from '../assessment/types.js';
 import { textCell } from './csv-cell.js';
 import { UNKNOWN_CELL } from './readings-columns.js';
 
 export const READINGS_CSV_HEADER: string = 'time,point,channel,level,unit,overload,bsic,mcc,mnc,lac,cell_id\n';
+export const PLACED_CSV_HEADER: string = `${READINGS_CSV_HEADER.trimEnd()},lat,lon,height_m,position_error_m\n`;
 
 function identityCells(cell: CellIdentity | undefined): string {
   if (!cell) return ',,,,';
@@ -16,4 +18,10 @@ export function readingToCsv({ timeMs, point, channel, level, unit, overload, ce
   const time = new Date(timeMs).toISOString();
   const flag = overload === undefined ? '' : Number(overload);
   return `${time},${textCell(point)},${channel},${level ?? ''},${unit},${flag},${identityCells(cell)}\n`;
+}
+
+/** A line under `PLACED_CSV_HEADER`. Without a point, its place is left to the station file. */
+export function placedReadingToCsv(reading: Reading, point: MeasuringPoint | undefined): string {
+  const place = [point?.lat, point?.lon, point?.antennaHeightM, point?.positionErrorM].join(',');
+  return `${readingToCsv(reading).slice(0, -1)},${place}\n`;
 }

@@ -14,6 +14,7 @@ import {
 import { READINGS_LAYOUT, type ReadingValues } from './readings-columns.js';
 import { Refusal, shown } from './refusal.js';
 import { cutOff } from './row-shape.js';
+import { parsePlace, type StatedPlace } from './stated-place.js';
 import { readTable } from './table.js';
 import { fileLabel } from './text.js';
 import { TimeParser } from './time.js';
@@ -21,6 +22,8 @@ import { TimeParser } from './time.js';
 export interface ReadingsFileOptions {
   arrangement: Arrangement;
   pointIds: readonly string[];
+  /** Gives the id of the point in a row that states its place, or whose point is not in `pointIds`. */
+  placePoint?: (text: string, place: StatedPlace | undefined) => string | Refusal;
   /** For times with no offset: an IANA zone or a fixed offset. */
   timezone?: string;
   encoding?: string;
@@ -38,13 +41,15 @@ const CLOCK_ALONE = /^\d\d?(?::|\.\d\d(?:\.\d\d)?$)/;
 class ReadingParser {
   readonly times: TimeParser;
   private readonly pointOf: Parse<string>;
+  private readonly placePoint: ReadingsFileOptions['placePoint'];
   private readonly channelOf: Parse<number>;
   private readonly channelAt: Parse<number>;
   private readonly unitOf: Parse<LevelUnit> = memoize(parseUnit);
   private readonly overloadOf: Parse<boolean> = memoize(parseOverload);
   private readonly lastUnits: Map<string, LevelUnit> = new Map();
 
-  constructor({ arrangement, pointIds, timezone }: ReadingsFileOptions) {
+  constructor({ arrangement, pointIds, placePoint, timezone }: ReadingsFileOptions) {
+    this.placePoint = placePoint;
     this.times = new TimeParser(timezone);
     this.pointOf = memoize((text: string): string | Refusal => parsePoint(text, pointIds));
     this.channelOf = memoize((text: string): number | Refusal => parseChannel(text, arrangement));
@@ -61,7 +66,7 @@ class ReadingParser {
     const [time, date, pointText, channelText, frequency, levelText, unitText, flag, bsic, mcc, mnc, lac, id] = values;
     const timeMs = this.times.parse(date !== '' && CLOCK_ALONE.test(time) ? `${date} ${time}` : time);
     if (timeMs instanceof Refusal) return timeMs;
-    const point = this.pointOf(pointText);
+    const point = this.placedPoint(pointText, values);
     if (point instanceof Refusal) return point;
     const channel = this.agreedChannel(channelText, frequency);
     if (channel instanceof Refusal) return channel;
@@ -85,6 +90,16 @@ class ReadingParser {
     }
     if (overload !== undefined) reading.overload = overload;
     return reading;
+  }
+
+  private placedPoint(text: string, values: ReadingValues): string | Refusal {
+    const point = this.pointOf(text);
+    if (!this.placePoint) return point;
+    if (!(values[13] || values[14] || values[15])) {
+      return point instanceof Refusal ? this.placePoint(text, undefined) : point;
+    }
+    const place = parsePlace(values[13], values[14], values[15], values[16]);
+    return place instanceof Refusal ? place : this.placePoint(text, place);
   }
 
   private agreedChannel(channelText: string, frequencyText: string): number | Refusal {

@@ -48,6 +48,7 @@ class TableReader {
   private readonly codePages: CodePages = new CodePages();
   private readonly counts: TableCounts = { rows: 0, badRows: 0 };
   private readonly problems: Problem[] = [];
+  private readonly blankRow: readonly string[];
   private waiting: Line[] = [];
   private body: Body | undefined;
 
@@ -56,6 +57,7 @@ class TableReader {
     this.options = options;
     this.onRow = onRow;
     this.matcher = new HeaderMatcher(options);
+    this.blankRow = options.columns.map(() => '');
   }
 
   /** Holds enough lines back for the header, or any row that is read now, to be there in full. */
@@ -160,7 +162,12 @@ class TableReader {
   }
 
   private deliver({ cells, line, undecoded, unended }: Row, { positions }: Header): Refusal | undefined {
-    const raw = positions.map((position) => (position < 0 ? '' : (cells[position] ?? '').trim()));
+    // Most columns are optional and absent, and copying their blanks is faster than making each.
+    const raw = this.blankRow.slice();
+    for (let index = 0; index < positions.length; index++) {
+      const position = positions[index] as number;
+      if (position >= 0) raw[index] = (cells[position] ?? '').trim();
+    }
     const values = undecoded ? this.codePages.decode(raw, this.options.isKnown) : raw;
     if (values instanceof Refusal) return values;
     const unendedColumn = unended ? this.options.columns[positions.indexOf(cells.length - 1)] : undefined;

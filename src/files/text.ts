@@ -6,6 +6,7 @@ import { Refusal } from './refusal.js';
 
 export const MAX_LINE_BYTES = 65_536;
 const CHUNK_BYTES = 65_536;
+const FIRST_LINES = 100;
 const [LF, CR] = [0x0a, 0x0d];
 const END_OF_DOS_FILE = 0x1a;
 
@@ -13,6 +14,8 @@ export interface TextOptions {
   /** For a file whose first bytes do not prove another. */
   encoding?: string;
   onProgress?: (bytesRead: number) => void;
+  /** For a format with longer lines than `MAX_LINE_BYTES`. */
+  maxLineBytes?: number;
 }
 
 export interface Line {
@@ -39,7 +42,7 @@ function encodingOf(file: string, head: Buffer): string | undefined {
 }
 
 /** The first chunk is long enough to show the encoding, however slowly a pipe delivers it. */
-async function* readChunks(path: string): AsyncGenerator<Buffer> {
+async function* openChunks(path: string): AsyncGenerator<Buffer> {
   let head: Buffer | undefined = Buffer.alloc(0);
   try {
     for await (const chunk of path === '-' ? process.stdin : createReadStream(path, { highWaterMark: CHUNK_BYTES })) {
@@ -51,6 +54,15 @@ async function* readChunks(path: string): AsyncGenerator<Buffer> {
     throw new InputError('file', fileProblem(fileLabel(path), error));
   }
   if (head) yield head;
+}
+
+/** Files that `withFirstLines` has begun to read. A pipe cannot be opened again, so its reader goes on from these. */
+const begun = new Map<string, AsyncGenerator<Buffer>>();
+
+function readChunks(path: string): AsyncGenerator<Buffer> {
+  const chunks = begun.get(path) ?? openChunks(path);
+  begun.delete(path);
+  return chunks;
 }
 
 /** UTF-8 where the encoding is known, and else the bytes as they are. */
@@ -90,13 +102,41 @@ function splitLines(block: Buffer, firstNumber: number): Line[] {
   });
 }
 
+/** Shows `read` how a file begins. Reading the same path inside `read` starts at the first byte, even from a pipe. */
+export async function withFirstLines<Result>(
+  path: string,
+  read: (firstLines: string[]) => Promise<Result>,
+): Promise<Result> {
+  const chunks = openChunks(path);
+  try {
+    let head: Buffer = Buffer.alloc(0);
+    while (head.length < CHUNK_BYTES) {
+      const { value, done } = await chunks.next();
+      if (done) break;
+      head = Buffer.concat([head, value]);
+    }
+    async function* fromStart(): AsyncGenerator<Buffer> {
+      yield head;
+      yield* chunks;
+    }
+    begun.set(path, fromStart());
+    const lines = new TextDecoder(encodingOf(fileLabel(path), head)).decode(head).split(/\r\n?|\n/, FIRST_LINES);
+    const cut = head.length >= CHUNK_BYTES && lines.length > 1;
+    return await read(cut ? lines.slice(0, -1) : lines);
+  } finally {
+    begun.delete(path);
+    await chunks.return(undefined);
+  }
+}
+
 /** Streams a file, a pipe or standard input (`-`) as batches of lines. */
 export async function* readLines(path: string, options: TextOptions = {}): AsyncGenerator<Line[]> {
+  const { maxLineBytes = MAX_LINE_BYTES } = options;
   const tooLong = (line: number): InputError =>
     new InputError('file', {
       file: fileLabel(path),
       line,
-      cause: `the line is longer than ${MAX_LINE_BYTES} bytes`,
+      cause: `the line is longer than ${maxLineBytes} bytes`,
       remedy: 'Check that this is a text file with one row on each line',
     });
   let rest: Buffer = Buffer.alloc(0);
@@ -106,11 +146,11 @@ export async function* readLines(path: string, options: TextOptions = {}): Async
     // A CR at the very end waits, as its LF may open the next chunk.
     const end = Math.max(bytes.lastIndexOf(LF), bytes.subarray(0, -1).lastIndexOf(CR)) + 1;
     const lines = splitLines(bytes.subarray(0, end), nextNumber);
-    const long = lines.find(({ text }) => text.length > MAX_LINE_BYTES);
+    const long = lines.find(({ text }) => text.length > maxLineBytes);
     if (long) throw tooLong(long.number);
     nextNumber += lines.length;
     rest = bytes.subarray(end);
-    if (rest.length > MAX_LINE_BYTES + 1) throw tooLong(nextNumber);
+    if (rest.length > maxLineBytes + 1) throw tooLong(nextNumber);
     yield lines;
   }
   yield splitLines(rest.at(-1) === END_OF_DOS_FILE ? rest.subarray(0, -1) : rest, nextNumber);

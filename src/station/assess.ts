@@ -1,11 +1,11 @@
-import { isPossibleLevel, type Reading } from '../assessment/reading.js';
-import type { Assessment } from '../assessment/types.js';
+import { isPossibleLevel, type LevelUnit, type Reading } from '../assessment/reading.js';
+import type { Assessment, MeasuringPoint } from '../assessment/types.js';
 import { windowStartMs } from '../assessment/verdict.js';
 import { InputError } from '../errors.js';
 import { ALL_TIME, type Period, type PointSetup } from '../store/readings-log.js';
 import { Staging } from '../store/staging.js';
 import { measuringPoint, type Station } from './config/load.js';
-import { WindowSamples } from './window-samples.js';
+import { FileWindow, type ShownAssessment, unitsInDoubt } from './file-window.js';
 
 const SOURCE = 'readings';
 
@@ -18,7 +18,9 @@ export function setupsOf({ config }: Station): Map<string, PointSetup> {
 export class OfflineAssessment {
   private readonly station: Station;
   private readonly lengthMs: number | undefined;
-  private readonly whole = new WindowSamples();
+  private readonly unitsInDoubt: readonly LevelUnit[];
+  private readonly whole: FileWindow;
+  private readonly guests = new Map<string, MeasuringPoint[]>();
   private readonly staging: Staging | undefined;
   private firstMs: number = Number.POSITIVE_INFINITY;
   private lastMs: number = Number.NEGATIVE_INFINITY;
@@ -26,9 +28,16 @@ export class OfflineAssessment {
   /** Without `windowSeconds`, all the readings make one window. */
   constructor(station: Station, windowSeconds?: number) {
     this.station = station;
+    this.unitsInDoubt = unitsInDoubt(station);
+    this.whole = new FileWindow(this.unitsInDoubt);
     this.lengthMs = windowSeconds && windowSeconds * 1000;
     this.staging = windowSeconds ? new Staging() : undefined;
     this.staging?.begin(SOURCE);
+  }
+
+  /** A point that is not in the station file. It takes part in the windows in which it has readings. */
+  addPoint(point: MeasuringPoint, section: string): void {
+    this.guests.set(section, [...(this.guests.get(section) ?? []), point]);
   }
 
   add(reading: Reading, setup: PointSetup): void {
@@ -39,10 +48,12 @@ export class OfflineAssessment {
   }
 
   /** The verdicts of one section and window at a time, oldest first. Windows with no readings are left out. */
-  *finish(): Generator<Assessment[]> {
+  *finish(): Generator<ShownAssessment[]> {
     const { rules, sections } = this.station;
     for (const [{ fromMs: startMs, toMs: endMs }, samples] of this.windows()) {
-      for (const [section, points] of sections) yield samples.assess(rules, { section, startMs, endMs }, points);
+      for (const [section, points] of sections) {
+        yield samples.assess(rules, { section, startMs, endMs }, points, this.guests.get(section) ?? []);
+      }
     }
   }
 
@@ -50,7 +61,7 @@ export class OfflineAssessment {
     this.staging?.close();
   }
 
-  private *windows(): Generator<[Period, WindowSamples]> {
+  private *windows(): Generator<[Period, FileWindow]> {
     const { staging, lengthMs } = this;
     if (this.firstMs > this.lastMs) return;
     if (!staging || !lengthMs) {
@@ -59,7 +70,7 @@ export class OfflineAssessment {
     }
     staging.flush();
     for (const period of staging.log.slices([SOURCE], ALL_TIME, lengthMs)) {
-      const samples = new WindowSamples();
+      const samples = new FileWindow(this.unitsInDoubt);
       staging.log.read(SOURCE, period, (reading, setup) => samples.add(reading, setup));
       if (!samples.empty) yield [period, samples];
     }
