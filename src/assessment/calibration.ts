@@ -4,7 +4,7 @@ import { LEVEL_UNITS, type LevelUnit } from './reading.js';
 import { heldSettingsSchema } from './receiver-fit.js';
 
 /** 10 log(50 Ω · 1 mW / 1 µV²) */
-const DBUV_AT_0_DBM = 106.99;
+export const DBUV_AT_0_DBM = 106.99;
 /** In the antenna factor of a matched antenna at 50 Ω, with f in MHz. */
 const ANTENNA_CONSTANT_DB = 29.79;
 const DAY_MS = 86_400_000;
@@ -34,6 +34,8 @@ export const calibrationSchema = z.strictObject({
   cableLossDb: decibels.min(0, 'expected a loss of 0 dB or more, written without a minus').default(0),
   preampGainDb: decibels.default(0),
   fullScaleDbm: decibels.optional(),
+  /** Added to the receiver's level, as found against a known source. */
+  offsetDb: decibels.optional(),
   /** As the receiver reads it. `channels` overrides `level` for single channels. */
   noiseFloor: z
     .strictObject({
@@ -73,7 +75,7 @@ export function fieldOffsetDb(calibration: Calibration, unit: LevelUnit, frequen
   if (unit === 'dBuV/m') return 0;
   const factorDbPerM = antennaFactorDbPerM(calibration, frequencyMhz);
   if (factorDbPerM === null) return null;
-  const fromDbuv = factorDbPerM + calibration.cableLossDb - calibration.preampGainDb;
+  const fromDbuv = factorDbPerM + calibration.cableLossDb - calibration.preampGainDb + (calibration.offsetDb ?? 0);
   if (unit === 'dBuV') return fromDbuv;
   if (unit === 'dBm') return DBUV_AT_0_DBM + fromDbuv;
   return calibration.fullScaleDbm === undefined ? null : calibration.fullScaleDbm + DBUV_AT_0_DBM + fromDbuv;

@@ -5,10 +5,13 @@ import type { CellIdentity, LevelUnit, Measurement } from '../assessment/reading
 import { cellKey } from '../assessment/samples.js';
 import { median, toTenth } from '../assessment/statistics.js';
 import { InputError, printable } from '../errors.js';
+import { recogniseInstrument } from '../receivers/discover.js';
 import { type ReceiverConfig, receiverSchema } from '../receivers/registry.js';
 import { type ReceiverHealth, Supervisor } from '../receivers/supervisor.js';
 import { loadArrangement, loadStation } from '../station/config/load.js';
+import { localPoint } from './local-point.js';
 import { createLog } from './log.js';
+import { probePorts } from './probe-ports.js';
 import { counted, EXIT_FAILED, print, printJson, stopRequested, table, tenths } from './terminal.js';
 
 const REFRESH_MS = 1000;
@@ -17,6 +20,7 @@ const LEVELS_SHOWN = 10;
 
 interface ProbeFlags {
   port?: string;
+  driver?: string;
   baudRate?: number;
   config?: string;
   point?: string;
@@ -49,32 +53,31 @@ interface ChannelRow {
   cells: CellIdentity[];
 }
 
-function targetOf({ port, baudRate, config, point: id }: ProbeFlags): Target {
+function receiverOn(port: string | undefined, driver: string, baudRate: number | undefined): ReceiverConfig {
+  const keys = Object.entries({ driver, port, baudRate }).filter(([, value]) => value !== undefined);
+  const { data, error } = receiverSchema.safeParse(Object.fromEntries(keys));
+  if (data) return data;
+  const causes = error.issues.map(({ path, message }) => `${path.join('.') || driver}: ${message}`);
+  throw new InputError('usage', { cause: causes.join('; '), remedy: 'Correct --port or --driver, or use --config' });
+}
+
+function targetOf({ port, driver, baudRate, config, point: id }: ProbeFlags): Target {
+  if (id !== undefined && config === undefined) {
+    throw new InputError('usage', { cause: '--point names a point of a station file', remedy: 'Add --config' });
+  }
   const station = config === undefined ? undefined : loadStation(config);
   const { channels } = station?.rules.arrangement ?? loadArrangement();
-  const points = station?.config.points ?? [];
-  const point =
-    id === undefined && port === undefined
-      ? points.find(({ receiver }) => receiver)
-      : points.find((candidate) => candidate.id === id);
-  if (id !== undefined && !point) {
-    const remedy = station ? `Use one of ${points.map((known) => known.id).join(', ')}` : 'Add --config';
-    throw new InputError('usage', { cause: `there is no point ${id}`, remedy });
+  if (!station || port !== undefined || driver !== undefined) {
+    const calibration = station?.config.points.find((point) => point.id === id)?.calibration;
+    return { receiver: receiverOn(port, driver ?? 'pgsmr', baudRate), channels, calibration };
   }
-  const given = port === undefined ? undefined : receiverSchema.safeParse({ driver: 'pgsmr', port, baudRate });
-  if (given?.error)
-    throw new InputError('usage', { cause: `--port: ${given.error.issues[0]?.message}`, remedy: 'Correct it' });
-  const receiver = given?.data ?? point?.receiver;
-  if (!receiver)
-    throw new InputError('usage', {
-      cause: 'no receiver is named',
-      remedy: 'Give --port, or --config and a --point that has one',
-    });
-  if (receiver.driver === 'mqtt') {
-    throw new InputError('usage', { cause: `${point?.id} is measured by another station`, remedy: 'Run probe there' });
-  }
-  if (point && id === undefined) process.stderr.write(`Probing point ${point.id}; --point chooses another.\n`);
-  return { receiver, channels, calibration: point?.calibration };
+  const {
+    id: chosen,
+    receiver,
+    calibration,
+  } = localPoint(station, id ?? station.config.points.find((point) => point.receiver)?.id);
+  if (id === undefined) process.stderr.write(`Probing point ${chosen}; --point chooses another.\n`);
+  return { receiver, channels, calibration };
 }
 
 function note(heard: Map<number, Heard>, { channel, level, unit, overload, cell }: Measurement): void {
@@ -135,8 +138,7 @@ function describe(health: ReceiverHealth, rows: readonly ChannelRow[]): string {
   return `${identity}\n${rows.length > 0 ? levels : ''}${counted(health.readings, 'reading')}; rejected: ${pairs(health.rejected) || 'nothing'}\n`;
 }
 
-export async function probe(flags: ProbeFlags): Promise<void> {
-  const target = targetOf(flags);
+async function watch(target: Target, flags: ProbeFlags): Promise<{ health: ReceiverHealth; rows: ChannelRow[] }> {
   const heard = new Map<number, Heard>();
   const supervisor = new Supervisor(target.receiver, {
     channels: target.channels,
@@ -146,20 +148,39 @@ export async function probe(flags: ProbeFlags): Promise<void> {
   });
   const live = process.stdout.isTTY && !flags.json;
   let shownLines = 0;
-  const show = (health: ReceiverHealth): Promise<void> => {
-    const text = describe(health, rowsOf(target, heard));
+  const replaceWith = (text: string): Promise<void> => {
     const erase = shownLines > 0 ? `\x1b[${shownLines}A\x1b[J` : '';
     shownLines = text.split('\n').length - 1;
     return print(erase + text);
   };
   supervisor.start();
-  const timer = live ? setInterval(() => void show(supervisor.health()), REFRESH_MS) : undefined;
+  const refresh = (): void => void replaceWith(describe(supervisor.health(), rowsOf(target, heard)));
+  const timer = live ? setInterval(refresh, REFRESH_MS) : undefined;
   await Promise.race([stopRequested(), sleep(flags.seconds * 1000, undefined, { ref: false })]);
   clearInterval(timer);
   const health = supervisor.health();
   await supervisor.stop();
+  await replaceWith('');
+  return { health, rows: rowsOf(target, heard) };
+}
 
-  await (flags.json ? printJson({ receiver: health, channels: rowsOf(target, heard) }) : show(health));
+export async function probe(flags: ProbeFlags): Promise<void> {
+  const { port, driver, config, point, baudRate } = flags;
+  if ([port, driver, config, point].every((flag) => flag === undefined)) return probePorts(flags.json);
+  const target = targetOf(flags);
+  let { health, rows } = await watch(target, flags);
+  // Listening comes first, so that nothing is written to a receiver that speaks unasked.
+  if (health.readings === 0 && port !== undefined && driver === undefined) {
+    const found = await recogniseInstrument(port, baudRate).catch(() => null);
+    if (found) {
+      process.stderr.write(`Found an instrument for --driver ${found.info.driver}.\n`);
+      ({ health, rows } = await watch(
+        { ...target, receiver: receiverOn(port, found.info.driver, found.baudRate) },
+        flags,
+      ));
+    }
+  }
+  await (flags.json ? printJson({ receiver: health, channels: rows }) : print(describe(health, rows)));
   if (health.readings > 0) return;
   const cause = health.lastError ?? `nothing valid arrived in ${flags.seconds} s`;
   process.stderr.write(

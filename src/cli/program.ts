@@ -92,14 +92,22 @@ export function buildProgram(): Command {
 
   program
     .command('probe')
-    .description('show live levels from one receiver, storing nothing')
+    .description('list the serial ports, or show live levels from one receiver, storing nothing')
     .option('--port <port>', 'a serial device or tcp://host:port')
-    .option('--baud-rate <n>', 'with --port (default: 115200)', wholeNumber(50, 12_000_000))
+    .option('--driver <name>', 'skip recognising the instrument')
+    .option('--baud-rate <n>', "with --port (default: the driver's)", wholeNumber(50, 12_000_000))
     .option('-c, --config <file>', 'take the receiver and its calibration from a station file')
     .option('--point <id>', 'with --config: which point')
     .option('--seconds <n>', 'how long to listen', wholeNumber(1, 86_400), 5)
     .option(...JSON_FLAG)
     .action(async (options) => (await import('./probe.js')).probe(options));
+
+  withConfig(program.command('calibrate'))
+    .description("measure a point's noise floor and offset, and print its calibration")
+    .option('--point <id>', 'which point, if several have a receiver')
+    .option('--samples <n>', 'readings of each channel in each step', wholeNumber(3, 100_000), 30)
+    .option(...JSON_FLAG)
+    .action(async (options) => (await import('./calibrate.js')).calibrate(options));
 
   addSurveyCommand(withConfig(program.command('survey')));
 

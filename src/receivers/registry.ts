@@ -1,10 +1,22 @@
 import { z } from 'zod';
 import type { Driver, DriverContext } from './driver.js';
 import { pgsmr } from './pgsmr/driver.js';
+import { rfexplorer } from './rf-explorer/driver.js';
+import { scpi } from './scpi/driver.js';
+import { hackrfSweep } from './sweep-tools/hackrf-sweep.js';
+import { rtlPower } from './sweep-tools/rtl-power.js';
+import { soapyPower } from './sweep-tools/soapy-power.js';
+import { tinysa } from './tinysa/driver.js';
 
 /** Each under the name that its schema gives as `driver`. */
 const DRIVERS = {
   pgsmr,
+  soapy_power: soapyPower,
+  hackrf_sweep: hackrfSweep,
+  rtl_power: rtlPower,
+  rfexplorer,
+  tinysa,
+  scpi,
 };
 
 type ReceiverSchema = (typeof DRIVERS)[keyof typeof DRIVERS]['schema'];

@@ -8,19 +8,22 @@ import { scratch } from '../support/scratch.js';
 import { pointsOn, stationFile } from '../support/station.js';
 
 describe('usage', () => {
-  it.each(['demo', 'run', 'check', 'assess', 'import', 'export', 'probe'])('%s takes --help', async (command) => {
-    expect(await cli([command, '--help'])).toMatchObject({
-      code: 0,
-      stdout: expect.stringContaining(`gsmr-monitor ${command}`),
-    });
-  });
+  it.each(['demo', 'run', 'check', 'assess', 'import', 'export', 'probe', 'calibrate', 'survey', 'key', 'backup'])(
+    '%s takes --help',
+    async (command) => {
+      expect(await cli([command, '--help'])).toMatchObject({
+        code: 0,
+        stdout: expect.stringContaining(`gsmr-monitor ${command}`),
+      });
+    },
+  );
 
   it.each([
     [['fly'], 'unknown command'],
     [['check'], '--config'],
     [['check', '-c', 'absent.yaml'], 'no such file'],
     [['assess', '-c', 'x', '--window', '0', 'y'], 'whole number from 1'],
-    [['probe'], 'Give --port'],
+    [['probe', '--point', 'north'], 'Add --config'],
   ])('%j exits with 2 and no stack trace', async (args, cause) => {
     const { code, stdout, stderr } = await cli(args);
     expect([code, stdout]).toEqual([2, '']);

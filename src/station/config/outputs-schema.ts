@@ -72,19 +72,25 @@ export interface InfluxConfig {
 
 export function influxSchema(path: PathSchema): z.ZodType<InfluxConfig> {
   const text = z.string().regex(/^\P{C}+$/u, 'expected one line of text');
-  return z.strictObject({
-    url: url(['http', 'https'], 'http://127.0.0.1:8086'),
-    database: text,
-    retentionPolicy: text.optional(),
-    username: text.optional(),
-    passwordFile: path.optional(),
-    passwordEnv: text.optional(),
-    tokenFile: path.optional(),
-    tokenEnv: text.optional(),
-    caFile: path.optional(),
-    readings: z.boolean().default(true),
-    intervalSeconds: z.number().min(0).max(3600).default(2),
-  });
+  return z
+    .strictObject({
+      url: url(['http', 'https'], 'http://127.0.0.1:8086'),
+      database: text,
+      retentionPolicy: text.optional(),
+      username: text.optional(),
+      passwordFile: path.optional(),
+      passwordEnv: text.optional(),
+      tokenFile: path.optional(),
+      tokenEnv: text.optional(),
+      caFile: path.optional(),
+      readings: z.boolean().default(true),
+      intervalSeconds: z.number().min(0).max(3600).default(2),
+    })
+    .refine((influx) => !influx.caFile || /^https:/i.test(influx.url), {
+      path: ['url'],
+      message: 'a certificate is given, but this URL would connect without TLS',
+      params: { remedy: 'Use https://' },
+    });
 }
 
 export const httpSchema = z.strictObject({

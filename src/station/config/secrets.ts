@@ -13,6 +13,12 @@ function contentOf(file: string | undefined): string | undefined {
   return file === undefined ? undefined : readTextFile(file, { maxBytes: MAX_BYTES });
 }
 
+function certificatesIn(file: string | undefined): string | undefined {
+  const pem = contentOf(file);
+  if (pem?.includes('-----BEGIN') !== false) return pem;
+  throw new InputError('config', { file, cause: 'this holds no PEM certificate', remedy: 'Convert it to PEM' });
+}
+
 /**
  * From the file or variable that the station file names; else from systemd's credential of this name, such as
  * `mqtt-password`; else from the matching variable, GSMR_MQTT_PASSWORD.
@@ -50,14 +56,7 @@ export function brokerSettings(mqtt: MqttConfig, stationId: string): BrokerSetti
   if (password !== undefined && username === undefined) {
     throw new InputError('config', { cause: 'MQTT has a password but no user', remedy: 'Add mqtt.username' });
   }
-  const tls = { ca: contentOf(mqtt.caFile), cert: contentOf(mqtt.certFile), key: contentOf(mqtt.keyFile) };
-  if (tls.ca?.includes('-----BEGIN') === false) {
-    throw new InputError('config', {
-      file: mqtt.caFile,
-      cause: 'this holds no PEM certificate',
-      remedy: 'Convert it to PEM',
-    });
-  }
+  const tls = { ca: certificatesIn(mqtt.caFile), cert: contentOf(mqtt.certFile), key: contentOf(mqtt.keyFile) };
   try {
     if (tls.cert) createSecureContext(tls);
   } catch (error) {
@@ -81,6 +80,6 @@ export function influxSettings(influx: InfluxConfig): InfluxSettings {
   if (password !== undefined && username === undefined) {
     throw new InputError('config', { cause: 'InfluxDB has a password but no user', remedy: 'Add influx.username' });
   }
-  const ca = contentOf(influx.caFile);
+  const ca = certificatesIn(influx.caFile);
   return { url: inUrl.url, database, retentionPolicy, username, password, token, ca, readings, intervalSeconds };
 }

@@ -1,0 +1,86 @@
+/** The arithmetic of `calibrate`: from levels on a load and on a known source to a calibration. */
+import type { PlannedChannel } from '../arrangement/arrangement.js';
+import { type Calibration, DBUV_AT_0_DBM } from './calibration.js';
+import type { LevelUnit, ReceiverInfo } from './reading.js';
+import { changedSettings, heldSettingsOf } from './receiver-fit.js';
+import { median, toTenth } from './statistics.js';
+
+/** kT at 290 K in 200 kHz. */
+const THERMAL_DBM = -121;
+/** Noise then moves the source's level by less than half a decibel, and that is subtracted. */
+export const MIN_SOURCE_MARGIN_DB = 10;
+const UNEVEN_FLOOR_DB = 6;
+/** More than any sound receiver is off. A wrong level or a forgotten attenuator is the likelier cause. */
+const SUSPECT_OFFSET_DB = 10;
+
+export interface KnownSource {
+  channel: number;
+  /** Fed in where the antenna connects. */
+  levelDbm: number;
+  /** The median that the receiver read, in its own unit. */
+  reading: number;
+}
+
+export interface CalibrationRun {
+  unit: LevelUnit;
+  receiver: ReceiverInfo | null;
+  /** The median of each channel on a 50 Ω load. */
+  floors: ReadonlyMap<number, number>;
+  source?: KnownSource;
+}
+
+/** A reading as dBm at the antenna's connector, before the offset or the full scale is added. */
+function atAntennaDbm({ cableLossDb, preampGainDb }: Calibration, level: number, unit: LevelUnit): number {
+  return level - (unit === 'dBuV' ? DBUV_AT_0_DBM : 0) + cableLossDb - preampGainDb;
+}
+
+/** Keeps the antenna, cable and preamplifier of `old`, and its scale if no source was used and the settings are the same. */
+export function calibrationFrom(old: Calibration, { unit, receiver, floors, source }: CalibrationRun): Calibration {
+  const { fullScaleDbm, offsetDb, validUntil: _ended, settings: _old, ...kept } = old;
+  let scale: Pick<Calibration, 'fullScaleDbm' | 'offsetDb'> = {};
+  if (source) {
+    const floor = floors.get(source.channel) ?? Number.NEGATIVE_INFINITY;
+    const signal = 10 * Math.log10(10 ** (source.reading / 10) - 10 ** (floor / 10));
+    const correctionDb = toTenth(source.levelDbm - atAntennaDbm(old, signal, unit)) ?? 0;
+    scale = unit === 'dBFS' ? { fullScaleDbm: correctionDb } : { offsetDb: correctionDb };
+  } else if (changedSettings(old.settings, receiver).length === 0) {
+    scale = { fullScaleDbm, offsetDb };
+  }
+  const channels = Object.fromEntries([...floors].map(([channel, level]) => [channel, toTenth(level) ?? level]));
+  const noiseFloor = { level: toTenth(median([...floors.values()])) ?? 0, unit, channels };
+  return { ...kept, ...scale, noiseFloor, ...(receiver ? { settings: heldSettingsOf(receiver) } : {}) };
+}
+
+/** What an engineer should look into before trusting the result. */
+export function doubtsAbout(calibration: Calibration, plan: readonly PlannedChannel[]): string[] {
+  const { noiseFloor, offsetDb = 0, fullScaleDbm, antennaFactorDbPerM, antennaGainDbi } = calibration;
+  if (!noiseFloor) return [];
+  const { level, unit, channels = {} } = noiseFloor;
+  const doubts: string[] = [];
+  const missing = plan.filter(({ channel }) => channels[channel] === undefined).map(({ channel }) => channel);
+  if (missing.length > 0) doubts.push(`No readings of ${missing.join(', ')}: the median floor stands for them.`);
+  const high = Object.keys(channels).filter((channel) => (channels[channel] ?? level) > level + UNEVEN_FLOOR_DB);
+  if (high.length > 0) {
+    doubts.push(
+      `The floor of ${high.join(', ')} is over ${UNEVEN_FLOOR_DB} dB above the rest: a spur, or the antenna is still connected.`,
+    );
+  }
+  if (Math.abs(offsetDb) > SUSPECT_OFFSET_DB) {
+    doubts.push(`An offset of ${offsetDb} dB is very large. Check the source's level, cableLossDb and preampGainDb.`);
+  }
+  if (unit === 'dBuV/m') return doubts;
+  if (antennaFactorDbPerM === undefined && antennaGainDbi === undefined) {
+    doubts.push("Add antennaFactorDbPerM or antennaGainDbi from the antenna's data sheet.");
+  }
+  if (unit === 'dBFS' && fullScaleDbm === undefined) {
+    doubts.push('Levels in dBFS need fullScaleDbm. Calibrate again with a known source.');
+  } else if (
+    atAntennaDbm(calibration, level, unit) + offsetDb + (unit === 'dBFS' ? (fullScaleDbm ?? 0) : 0) <
+    THERMAL_DBM - 2
+  ) {
+    doubts.push(
+      `The floor lies under thermal noise (${THERMAL_DBM} dBm), so the scale is wrong. Check the source's level and preampGainDb.`,
+    );
+  }
+  return doubts;
+}
