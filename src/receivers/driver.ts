@@ -2,6 +2,7 @@ import type { Duplex, Readable } from 'node:stream';
 import { z } from 'zod';
 import type { PlannedChannel } from '../arrangement/arrangement.js';
 import type { Measurement, ReceiverInfo } from '../assessment/reading.js';
+import type { SampleFormat } from '../sdr/types.js';
 
 /** The settings that the supervisor reads. Every driver spreads them into its schema. */
 export const supervisionFields = {
@@ -24,10 +25,24 @@ export type RejectCause =
   | 'impossible-level'
   | 'unplanned-channel'
   | 'rate-limit'
-  | 'not-delivered';
+  | 'not-delivered'
+  | 'dropped-dwell';
 
 /** Supplies a stream in place of the configured port, once for each attempt to connect. */
 export type OpenPort = () => Duplex | Readable | Promise<Duplex | Readable>;
+
+/** An unbroken run of raw samples, as the receiver gave them. */
+export interface IqClip {
+  bytes: Uint8Array;
+  format: SampleFormat;
+  sampleRateHz: number;
+  centreHz: number;
+  /** Since its first sample. */
+  ageMs: number;
+}
+
+/** The latest samples of the tuning that measures a channel. */
+export type ClipSource = (channel: number) => IqClip | null;
 
 /** What a driver is given for the life of one connection. */
 export interface DriverContext {
@@ -42,6 +57,10 @@ export interface DriverContext {
   fault(text: string): void;
   /** The text between `$` and `*` of a checksummed sentence from another talker on the port, such as GNSS. */
   readonly nmea?: (body: string) => void;
+  /** For a driver that sees raw samples. The offer stands until the next connection makes another. */
+  readonly offerClips?: (source: ClipSource) => void;
+  /** How fast the receiver's crystal runs, measured against a base station. */
+  readonly crystal?: (ppm: number) => void;
 }
 
 /** Turns one kind of instrument's bytes into measurements. It keeps no state between connections. */

@@ -6,7 +6,7 @@ import type { PlannedChannel } from '../arrangement/arrangement.js';
 import { isPossibleLevel, type Measurement, type ReceiverInfo } from '../assessment/reading.js';
 import { messageOf, printable } from '../errors.js';
 import { QuietLog } from '../quiet-log.js';
-import type { DriverContext, OpenPort, RejectCause } from './driver.js';
+import type { ClipSource, DriverContext, IqClip, OpenPort, RejectCause } from './driver.js';
 import { RateLimit } from './rate-limit.js';
 import { type ReceiverConfig, runDriver } from './registry.js';
 import { Watchdog } from './watchdog.js';
@@ -33,6 +33,8 @@ export interface ReceiverHealth {
   /** Kept after recovery. */
   lastError: string | null;
   info: ReceiverInfo | null;
+  /** How fast its crystal runs. Only an SDR that has heard a cell knows. */
+  crystalPpm?: number;
 }
 
 export interface SupervisorOptions {
@@ -62,6 +64,8 @@ export class Supervisor {
   private lastReadingMs = 0;
   private lastError: string | null = null;
   private info: ReceiverInfo | null = null;
+  private clips: ClipSource | null = null;
+  private crystalPpm: number | null = null;
   /** A recovery is logged only if its outage was, or a loose cable would flood the log with good news. */
   private announceReadings = true;
 
@@ -101,7 +105,13 @@ export class Supervisor {
       secondsSinceReading: this.readings === 0 ? null : Math.round(performance.now() - this.lastReadingMs) / 1000,
       lastError: this.lastError,
       info: this.info,
+      ...(this.crystalPpm !== null && { crystalPpm: this.crystalPpm }),
     };
+  }
+
+  /** About a second of the latest raw samples that hold the channel. Null if the driver has none. */
+  clip(channel: number): IqClip | null {
+    return this.clips?.(channel) ?? null;
   }
 
   private async keepConnected(stop: AbortSignal): Promise<void> {
@@ -170,6 +180,12 @@ export class Supervisor {
       reject: (cause: RejectCause): void => this.reject(cause),
       nmea: (body: string): void => {
         if (live) this.options.onNmea?.(body);
+      },
+      offerClips: (source: ClipSource): void => {
+        if (live) this.clips = source;
+      },
+      crystal: (ppm: number): void => {
+        if (live) this.crystalPpm = ppm;
       },
     };
   }
