@@ -86,7 +86,8 @@ export function parseRow(cells: readonly string[], unended = false): SweepRow | 
   const row = { time: `${cells[0]} ${cells[1]}`, lowHz, highHz, stepHz };
   const [before = '', last = ''] = levels.slice(-2);
   const surplus = levels.length - steps;
-  if (surplus > 0 && surplus <= MAX_RTL_SURPLUS) {
+  // Cropping takes as many bins from each end, so an odd number of them means that a cell was added or lost.
+  if (surplus === 1 || (surplus > 1 && surplus <= MAX_RTL_SURPLUS && levels.length % 2 === 1)) {
     // Two non-numbers count as equal.
     if (parseDecimal(before) !== parseDecimal(last)) return damaged('the last level is not repeated', unended);
     return { ...row, format: 'rtl_power', levels: levels.slice(0, -1) };
