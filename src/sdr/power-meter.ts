@@ -1,0 +1,135 @@
+/** The mean power in each channel of a stream of IQ samples, and whether the stream clipped. */
+import { CHANNEL_WIDTH_HZ } from '../sweeps/channel-power.js';
+import { channelOffsetHz } from './coverage.js';
+import { Periodogram, type Spectrum } from './periodogram.js';
+import { bytesPerSample } from './samples.js';
+import type { SampleFormat, Tuning } from './types.js';
+
+/** Wider bins smear the steep flank of a GSM carrier into the next channel: by 0.2 dB at 10 kHz. */
+const MAX_BIN_HZ = 5000;
+/** Overload is this share of the I and Q values at the rails, in any stretch of `OVERLOAD_SECONDS`. */
+export const OVERLOAD_SHARE = 0.001;
+/** Short, so that one clipped GSM burst shows however long the measurement is. */
+export const OVERLOAD_SECONDS = 0.01;
+/** Of the DC power. What is left under this is rounding: the samples never changed. */
+const CONSTANT_RESIDUE = 1e-12;
+
+export interface ChannelLevelDbfs {
+  channel: number;
+  /** 0 dBFS is a complex tone of amplitude 1. */
+  powerDbfs: number;
+}
+
+export interface MeasuredPower {
+  overload: boolean;
+  /** Empty if there was nothing to measure: under two frames, or samples that never change. */
+  channels: ChannelLevelDbfs[];
+}
+
+/** Samples in a frame. */
+export function fftSizeFor(sampleRateHz: number): number {
+  return 2 ** Math.ceil(Math.log2(sampleRateHz / MAX_BIN_HZ));
+}
+
+/** The bounds are in bins from 0 Hz. A bin on the edge counts by the share of its width that is inside. */
+function powerBetween(powers: Float64Array, from: number, to: number): number {
+  let power = 0;
+  for (let bin = Math.round(from); bin <= Math.round(to); bin++) {
+    power += (powers.at(bin) as number) * (Math.min(to, bin + 0.5) - Math.max(from, bin - 0.5));
+  }
+  return power;
+}
+
+function levelsIn({ powers, dcPower }: Spectrum, { sampleRateHz, centreHz, channels }: Tuning): ChannelLevelDbfs[] {
+  if (powers.reduce((sum, power) => sum + power) <= CONSTANT_RESIDUE * dcPower) return [];
+  const binHz = sampleRateHz / powers.length;
+  return channels.flatMap((planned) => {
+    const fromHz = channelOffsetHz(planned, centreHz) - CHANNEL_WIDTH_HZ / 2;
+    const power = powerBetween(powers, fromHz / binHz, (fromHz + CHANNEL_WIDTH_HZ) / binHz);
+    return power > 0 ? { channel: planned.channel, powerDbfs: 10 * Math.log10(power) } : [];
+  });
+}
+
+export class PowerMeter {
+  /** Since the meter was made: the samples of frames left out for holding NaN, infinity or an absurd value. */
+  damagedSamples = 0;
+  private readonly tuning: Tuning;
+  private readonly periodogram: Periodogram;
+  private readonly sampleBytes: number;
+  /** The count of values at the rails in each frame of the last `OVERLOAD_SECONDS`, as a ring. */
+  private readonly railCounts: Int32Array;
+  private readonly railLimit: number;
+  private railIndex = 0;
+  private railSum = 0;
+  private overload = false;
+  private stagedBytes = 0;
+
+  static async create(tuning: Tuning, format: SampleFormat): Promise<PowerMeter> {
+    const { sampleRateHz, centreHz, channels } = tuning;
+    const outside = channels.find(
+      (planned) => !(2 * Math.abs(channelOffsetHz(planned, centreHz)) + CHANNEL_WIDTH_HZ <= sampleRateHz),
+    );
+    if (outside) throw new RangeError(`channel ${outside.channel} is outside the sampled band`);
+    return new PowerMeter(tuning, format, await Periodogram.create(fftSizeFor(sampleRateHz), format));
+  }
+
+  private constructor(tuning: Tuning, format: SampleFormat, periodogram: Periodogram) {
+    const size = fftSizeFor(tuning.sampleRateHz);
+    this.tuning = tuning;
+    this.periodogram = periodogram;
+    this.sampleBytes = bytesPerSample(format);
+    this.railCounts = new Int32Array(Math.round((OVERLOAD_SECONDS * tuning.sampleRateHz) / size));
+    this.railLimit = Math.ceil(OVERLOAD_SHARE * 2 * size * this.railCounts.length);
+  }
+
+  /** A chunk may end anywhere, also inside a sample. */
+  push(bytes: Uint8Array): void {
+    const { stage, frameBytes } = this.periodogram;
+    for (let read = 0; read < bytes.length; ) {
+      const piece = bytes.subarray(read, read + stage.length - this.stagedBytes);
+      stage.set(piece, this.stagedBytes);
+      read += piece.length;
+      this.stagedBytes += piece.length;
+      let offset = 0;
+      for (; offset + frameBytes <= this.stagedBytes; offset += frameBytes) this.measureFrame(offset);
+      this.unstage(offset);
+    }
+  }
+
+  /** What came since the last take. The stream goes on, so an unfinished sample is kept. */
+  take(): MeasuredPower {
+    const spectrum = this.periodogram.take();
+    const measured = { overload: this.overload, channels: spectrum ? levelsIn(spectrum, this.tuning) : [] };
+    this.unstage(this.stagedBytes - (this.stagedBytes % this.sampleBytes));
+    this.railCounts.fill(0);
+    this.railSum = 0;
+    this.overload = false;
+    return measured;
+  }
+
+  /** Forgets everything. The next byte must be the first of a sample. */
+  reset(): void {
+    this.take();
+    this.stagedBytes = 0;
+  }
+
+  close(): void {
+    this.periodogram.close();
+  }
+
+  private measureFrame(offset: number): void {
+    const { periodogram, railCounts } = this;
+    const railCount = periodogram.load(offset);
+    this.railSum += railCount - (railCounts[this.railIndex] as number);
+    railCounts[this.railIndex] = railCount;
+    if (++this.railIndex === railCounts.length) this.railIndex = 0;
+    if (this.railSum >= this.railLimit) this.overload = true;
+    if (railCount === 0 || periodogram.isSound()) periodogram.add();
+    else this.damagedSamples += periodogram.frameBytes / this.sampleBytes;
+  }
+
+  private unstage(bytes: number): void {
+    this.periodogram.stage.copyWithin(0, bytes, this.stagedBytes);
+    this.stagedBytes -= bytes;
+  }
+}
