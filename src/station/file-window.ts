@@ -31,6 +31,7 @@ export class FileWindow {
   private readonly units: readonly LevelUnit[];
   private readonly heard = new Set<string>();
   private readonly levelCounts = new Map<string, Map<number, number>>();
+  private lastSetup: PointSetup | undefined;
 
   /** Levels are kept as received only in `units`, so that calibrated files pay nothing for it. */
   constructor(units: readonly LevelUnit[]) {
@@ -43,7 +44,8 @@ export class FileWindow {
 
   add(reading: Reading, setup: PointSetup): void {
     this.samples.add(reading, setup);
-    this.heard.add(reading.point);
+    if (setup !== this.lastSetup) this.heard.add(reading.point);
+    this.lastSetup = setup;
     if (!this.units.includes(reading.unit) || reading.cell || reading.overload) return;
     const key = `${reading.channel} ${reading.unit} ${reading.point}`;
     const counts = this.levelCounts.get(key) ?? new Map<number, number>();

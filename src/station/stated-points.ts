@@ -37,12 +37,22 @@ function widened([low, high]: Box, { lat, lon }: Position): Box {
   ];
 }
 
+/** To a tenth of a millimetre, so that an export shows no rounding noise. */
+function middleDeg(aDeg: number, bDeg: number): number {
+  return Number(((aDeg + bDeg) / 2).toFixed(9));
+}
+
+/** A cell may hold no-break spaces, line breaks and loose accents that nobody meant as part of a name. */
+function idIn(text: string): string {
+  return unguardFormula(text).normalize().replace(/\s+/g, ' ');
+}
+
 /** In the middle of its fixes, with their scatter added to its position error. */
 function pointOf({ id, lender, box: [low, high], heightM, statedErrorM }: Gathered): MeasuringPoint {
   return measuringPoint({
     id,
-    lat: (low.lat + high.lat) / 2,
-    lon: (low.lon + high.lon) / 2,
+    lat: middleDeg(low.lat, high.lat),
+    lon: middleDeg(low.lon, high.lon),
     positionErrorM: statedErrorM + Math.ceil((10 * distanceM(low, high)) / 2) / 10,
     antennaHeightM: heightM,
     calibration: lender.calibration,
@@ -72,7 +82,7 @@ function disagreement(point: PointConfig, { position, heightM, errorM }: StatedP
 export class StatedPoints {
   private readonly station: Station;
   private readonly configuredAs: (text: string) => PointConfig | Refusal;
-  private readonly keyOf: (text: string) => string = memoize((text: string): string => fold(unguardFormula(text)));
+  private readonly keyOf: (text: string) => string = memoize((text: string): string => fold(idIn(text)));
   private readonly gathered = new Map<string, Gathered>();
   /** Whether a calibration was taken from the station file with no point named for it. */
   assumedCalibration = false;
@@ -105,7 +115,7 @@ export class StatedPoints {
     if (heightM === undefined) {
       return new Refusal(`${shown(text)} has a position but no height_m`, "Add the antenna's height above the ground");
     }
-    const point = known ?? this.open(unguardFormula(text), position, heightM, lender);
+    const point = known ?? this.open(idIn(text), position, heightM, lender);
     if (point instanceof Refusal) return point;
     const box = widened(point.box, position);
     const acrossM = distanceM(...box);

@@ -91,7 +91,7 @@ describe('export as SM.1809', () => {
     expect(stdout).toContain('Latitude 56.30.07N\nLongitude 027.59.56E\nFreqStart 922200\nFreqStop 922400\n');
     const { file } = stationFile();
     await cli(['import', '-c', file, '--timezone', 'Europe/Riga', 'north=-'], { input: stdout });
-    expect((await cli(['export', '-c', file])).stdout.replace(/^.*\n|,{6}/g, '')).toBe(rows);
+    expect((await cli(['export', '-c', file])).stdout.replace(/^.*\n|,0,{5}/g, '')).toBe(rows);
   });
 
   it('leaves out a scan that lacks a channel, and a second scan in one second', async () => {
@@ -120,6 +120,8 @@ describe('export as SM.1809', () => {
 
 describe('real sweep recordings', () => {
   needs('REFERENCE_DATA');
+  // rtl_power divides by the sample rate, here 32 bins wide, and its full scale is 128 counts times a window of 256.
+  const toDbfs = (stepHz) => 10 * Math.log10(32 * stepHz) - 20 * Math.log10(128 * 256);
   const recording = (name) => join(process.env.REFERENCE_DATA, 'recordings', name);
 
   it.each([
@@ -128,7 +130,7 @@ describe('real sweep recordings', () => {
     ['hackrf_sweep/mineevburyat-0-6000MHz-1MHz.csv', /too coarse/],
     ['hackrf_sweep/danielkenwahlau-2300-2500MHz-98kHz.csv', /outside the band/],
     ['soapy_power/dirkcgrunwald-430-440MHz.csv', /outside the band/],
-    ['limescan/limescan-600-1000MHz-rms.csv', /--format|no header row/],
+    ['limescan/limescan-600-1000MHz-rms.csv', /do not prove it.*--format/],
   ])('names why %s gives no levels', async (name, cause) => {
     const result = await cli(['assess', '-c', stationFile().file, '--point', 'north', recording(name)]);
     expect(result).toEqual({ code: 2, stdout: '', stderr: expect.stringMatching(cause) });
@@ -146,7 +148,7 @@ describe('real sweep recordings', () => {
         const [, , lowHz, , stepHz, , ...levels] = line.split(',').map(Number);
         return levels
           .filter((_, bin) => Math.abs(lowHz + bin * stepHz - 922.2e6) < 100e3)
-          .map((level) => level + 10 * Math.log10(200e3 / stepHz));
+          .map((level) => level + 10 * Math.log10(200e3 / stepHz) + toDbfs(stepHz));
       });
     const { status, points } = await assess();
     expect([status, points[0].uncalibrated, points[0].medianDbuvM]).toEqual(['inconclusive', sweeps, null]);

@@ -36,6 +36,14 @@ describe('points that a readings file places', () => {
     ]);
   });
 
+  it('keep one plain id however its spaces are typed, and stand in the middle of their fixes', async () => {
+    const { file } = stationFile();
+    const input = HEADER + row('stop\u00a0A', '56.51000,27.999,3,') + row('Stop  a', '56.51002,27.999,3,', 1);
+    await cli(['import', '-c', file, '-'], { input });
+    const { stdout } = await cli(['export', '-c', file]);
+    expect(stdout.match(/,stop A,.*,56\.51001,27\.999,3,1\.2\n/g)).toHaveLength(2);
+  });
+
   it('are exported with their places, and assess the same again', async () => {
     const { file, write } = stationFile();
     await cli(['import', '-c', file, write('a.csv', WALK + row('north', '56.50201,27.999,3,'))]);
