@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
 import type { Logger } from 'pino';
 import { InputError } from '../errors.js';
 import { QuietLog } from '../quiet-log.js';
@@ -12,6 +13,11 @@ import { stopRequested } from './terminal.js';
 
 const FULL_DISK_BYTES = 1 << 20;
 const RETRY_MS = 2000;
+/**
+ * V8 sizes its heap for speed, and lets the young generation alone grow to 32 MB. The daemon has CPU time to spare.
+ * Unlike the limits on size, these two are read at each collection, so they work without a flag on the command line.
+ */
+const SMALL_HEAP_FLAGS = ['--optimize-for-size', '--semi-space-growth-factor=1'];
 
 /** A full disk is no error in the station file: it can pass, and nobody is there to start the daemon again. */
 async function startWhenThereIsRoom(station: Station, log: Logger, options: DaemonOptions): Promise<Daemon> {
@@ -30,6 +36,7 @@ async function startWhenThereIsRoom(station: Station, log: Logger, options: Daem
 }
 
 export async function run({ config }: { config: string }): Promise<void> {
+  for (const flag of SMALL_HEAP_FLAGS) setFlagsFromString(flag);
   const stopping = stopRequested();
   const station = loadStation(config);
   const log = createLog('info');
