@@ -6,6 +6,7 @@ import { INTRUDER_CHANNEL } from '../src/simulator/demo-scene.js';
 import { loadStation } from '../src/station/config/load.js';
 import { startDaemon } from './support/daemon.js';
 import type { Benchmark, Defer, Figure } from './support/figure.js';
+import { until } from './support/process.js';
 import { freePort, startInflux, startMosquitto } from './support/servers.js';
 import { CHANNELS, writeStationFile } from './support/station.js';
 import { storedReadings } from './support/stored.js';
@@ -31,6 +32,8 @@ async function measure(folder: string, defer: Defer, everything: boolean): Promi
   const http = everything ? { port: await freePort() } : undefined;
   let alerts = 0;
   await subscribe(url, 'gsmr/+/alert/#', defer, () => alerts++);
+  let online = false;
+  await subscribe(url, 'gsmr/+/status', defer, () => (online = true));
   const { ports } = await startReceivers(folder, defer);
   const file = writeStationFile(folder, {
     ports,
@@ -40,10 +43,14 @@ async function measure(folder: string, defer: Defer, everything: boolean): Promi
     http,
   });
   const daemon = await startDaemon(file, defer);
+  await until(
+    () => daemon.cpuSeconds() >= 0 && online,
+    () => 'the daemon did not connect',
+  );
   let halfway = { cpuSeconds: 0, atMs: 0 };
   for (let second = 1; second <= SECONDS; second++) {
     await sleep(1000);
-    if (http && second > 10) await viewPage(http.port, second);
+    if (http) await viewPage(http.port, second);
     if (second <= SECONDS / 2) halfway = { cpuSeconds: daemon.cpuSeconds(), atMs: performance.now() };
   }
   const coreShare = (daemon.cpuSeconds() - halfway.cpuSeconds) / ((performance.now() - halfway.atMs) / 1000);

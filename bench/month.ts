@@ -9,7 +9,7 @@ const DAYS = 30;
 const RETENTION_DAYS = 7;
 /** Retention has then run for two days, so all the code is warm and the caches are full. */
 const SETTLED_DAYS = RETENTION_DAYS + 2;
-const SWEEP_SECONDS = Number(process.env.BENCH_MONTH_SWEEP_SECONDS ?? 5);
+const SWEEP_SECONDS = Number(process.env.BENCH_MONTH_SWEEP_SECONDS ?? 30);
 const PROCESS = fileURLToPath(new URL('./support/month-process.ts', import.meta.url));
 
 export const month: Benchmark = {
