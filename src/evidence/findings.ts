@@ -1,0 +1,89 @@
+/** What a bundle states. `evidence` and `verify` both derive it from the chain's records, by the same code. */
+import type { ReceiverInfo } from '../assessment/reading.js';
+import type { Reason } from '../assessment/reasons.js';
+import type { Counted } from '../assessment/statistics.js';
+import type { Assessment, MeasuringPoint, Rules, Status } from '../assessment/types.js';
+import type { Period } from '../store/readings-log.js';
+
+/** One channel of one section over one period. */
+export interface Subject {
+  section: string;
+  pointIds: string[];
+  channel: number;
+  /** It and those that its verdict depends on. */
+  channels: number[];
+  /** Of readings, as the store names them: `live`, `import`, `survey`, `remote:<station>`. */
+  sources: string[];
+  period: Period;
+  windowSeconds: number;
+}
+
+export interface WindowResult extends Period {
+  status: Status;
+  reasons: Reason[];
+  medianDbuvM: number | null;
+  lowDbuvM: number | null;
+  highDbuvM: number | null;
+}
+
+/** The usable levels of one stretch of time. */
+export interface LevelBin extends Period {
+  minDbuvM: number;
+  meanDbuvM: number;
+  maxDbuvM: number;
+}
+
+export interface PointFindings {
+  /** As its last reading of the period was taken. */
+  point: MeasuringPoint;
+  /** Each identity or set of settings that it reported. */
+  receivers: ReceiverInfo[];
+  /** Of the channel, in the order of time. At most 600 bins divide the period, and empty ones are left out. */
+  levels: LevelBin[];
+  /** Of the readings that the verdict used: dBµV/m and how many. */
+  distribution: Counted[];
+  /** The longest stretches with no reading of the channel, at most 100, in the order of time. */
+  gaps: Period[];
+  gapCount: number;
+  gapSeconds: number;
+  /** A silence counts as a gap from this length. */
+  minGapSeconds: number;
+}
+
+export interface Findings {
+  subject: Subject;
+  /** The whole period as one window. Its `points` count the readings left out, by cause. */
+  assessment: Assessment;
+  /** Every window of the period, those with no readings too. The first and last are cut to the period. */
+  windows: WindowResult[];
+  /** Those with readings in the period. */
+  points: PointFindings[];
+  /** Rows of readings.csv. */
+  readingCount: number;
+  chain: {
+    fromSeq: number;
+    toSeq: number;
+    endHash: string;
+    /** Stretches that retention has removed, over which the links cannot be checked. */
+    prunedRanges: number;
+    /** Records of the period that are left out because a clock step showed their times to be false. */
+    withdrawnRecords: number;
+    /** Whether the positions and calibrations are themselves among the linked records. */
+    setupsLinked: boolean;
+  };
+}
+
+/** All that a report is made from. */
+export interface ReportInput {
+  /** A `record` is a measurement record, and no complaint, whatever its verdict. */
+  kind: 'complaint' | 'record';
+  stationId: string;
+  createdMs: number;
+  softwareVersion: string;
+  alertId: string | null;
+  rules: Rules;
+  findings: Findings;
+  key: { publicKey: string; fingerprint: string };
+  /** Paths in the bundle. */
+  clips: string[];
+}
