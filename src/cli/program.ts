@@ -1,16 +1,11 @@
 /** Every command and flag. A command's code is loaded only when it runs, which keeps the daemon small. */
 import { createRequire } from 'node:module';
-import { Command, InvalidArgumentError } from 'commander';
+import { Command } from 'commander';
+import { wholeNumber } from './flag-values.js';
+import { addScanCommand } from './scan-flags.js';
 import { addSurveyCommand } from './survey-flags.js';
 
 const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
-
-function wholeNumber(min: number, max: number): (text: string) => number {
-  return (text) => {
-    if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
-    throw new InvalidArgumentError(`Give a whole number from ${min} to ${max}.`);
-  };
-}
 
 function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
@@ -110,6 +105,12 @@ export function buildProgram(): Command {
     .action(async (options) => (await import('./calibrate.js')).calibrate(options));
 
   addSurveyCommand(withConfig(program.command('survey')));
+  addScanCommand(program);
+
+  withConfig(program.command('cells'))
+    .description('list the cells that the station has heard')
+    .option(...JSON_FLAG)
+    .action(async (options) => (await import('./cells.js')).cells(options));
 
   withConfig(program.command('key'))
     .description("print the station's public key, making the key if there is none")

@@ -1,0 +1,83 @@
+/** Runs a recording through the power meter and the cell finder, one tuning at a time. */
+import type { PlannedChannel } from '../arrangement/arrangement.js';
+import { channelsWithin } from '../sdr/coverage.js';
+import { type MeasuredPower, PowerMeter } from '../sdr/power-meter.js';
+import { bytesIn, chunksOf, type Recording, type Run } from '../sdr/recording.js';
+import { bytesPerSample, SampleDecoder } from '../sdr/samples.js';
+import type { FoundCells, Tuning } from '../sdr/types.js';
+import { Progress } from './terminal.js';
+
+export interface MeasuredRun extends MeasuredPower, FoundCells {
+  /** Without the damaged samples. */
+  seconds: number;
+  damagedSamples: number;
+  bytes: number;
+}
+
+interface Finder {
+  push(iq: Float32Array): void;
+  finish(): FoundCells;
+}
+
+async function cellFinder(_tuning: Tuning): Promise<Finder | null> {
+  return null;
+}
+
+async function measureRun(
+  recording: Recording,
+  run: Run,
+  tuning: Tuning,
+  withCells: boolean,
+  onBytes: (count: number) => void,
+): Promise<MeasuredRun> {
+  const { format, sampleRateHz } = recording;
+  const meter = await PowerMeter.create(tuning, format);
+  try {
+    const finder = withCells ? await cellFinder(tuning) : null;
+    const decoder = new SampleDecoder(format);
+    let bytes = 0;
+    for await (const chunk of chunksOf(recording, run)) {
+      meter.push(chunk);
+      finder?.push(decoder.decode(chunk));
+      bytes += chunk.length;
+      onBytes(chunk.length);
+    }
+    const { damagedSamples } = meter;
+    const seconds = (Math.floor(bytes / bytesPerSample(format)) - damagedSamples) / sampleRateHz;
+    return { ...meter.take(), ...(finder?.finish() ?? { cells: [], ppm: null }), seconds, damagedSamples, bytes };
+  } finally {
+    meter.close();
+  }
+}
+
+/** Runs that hold no channel of the plan are not read. */
+export async function measureRecording(
+  recording: Recording,
+  plan: readonly PlannedChannel[],
+  withCells: boolean,
+): Promise<MeasuredRun[]> {
+  const { sampleRateHz, format } = recording;
+  const channelsOf = ({ centreHz }: Run): PlannedChannel[] => channelsWithin(sampleRateHz, centreHz, plan);
+  const runs = recording.runs.filter((run) => channelsOf(run).length > 0);
+  const totalBytes = bytesIn(runs);
+  const progress = new Progress();
+  let doneBytes = 0;
+  const describe = (): string => {
+    const share = Number.isFinite(totalBytes) ? ` (${Math.floor((100 * doneBytes) / totalBytes)} %)` : '';
+    return `scanned ${(doneBytes / bytesPerSample(format) / sampleRateHz).toFixed(1)} s of signal${share}`;
+  };
+  const onBytes = (count: number): void => {
+    doneBytes += count;
+    progress.show(describe);
+  };
+  const measured: MeasuredRun[] = [];
+  try {
+    for (const run of runs) {
+      const tuning = { sampleRateHz, centreHz: run.centreHz, channels: channelsOf(run) };
+      measured.push(await measureRun(recording, run, tuning, withCells, onBytes));
+    }
+  } finally {
+    progress.clear();
+  }
+  return measured;
+}
