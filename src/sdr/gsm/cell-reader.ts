@@ -1,0 +1,112 @@
+/** Reads one cell, given roughly where its multiframes start: BSIC, own power, then the rest of its identity. */
+import type { CellIdentity } from '../../assessment/reading.js';
+import {
+  BCCH_FRAMES,
+  BURST_SYMBOLS,
+  bcchTraining,
+  MULTIFRAME_FRAMES,
+  SCH_FRAMES,
+  SCH_TRAINING,
+} from './air-interface.js';
+import {
+  BLOCK_CODED_BITS,
+  type BroadcastIdentity,
+  decodeBcch,
+  deinterleave,
+  identityMessageAt,
+  parseIdentity,
+} from './bcch.js';
+import { type Carrier, MEASURED_SHARE } from './carrier.js';
+import { cancel, Equaliser } from './equaliser.js';
+import { commonPath, type Fit, fitResponse, modulate, signsOf, TAPS } from './response.js';
+import { confirmSch, type Synchronisation, schBurst } from './sch.js';
+import { TIMING_REACH_SYMBOLS, timingError } from './synchronise.js';
+
+/** A burst, spread by the response. */
+const SPAN_SYMBOLS = BURST_SYMBOLS + TAPS - 1;
+/** Cancelling spoils this much at each end of a window. */
+const EDGE_SYMBOLS = TAPS;
+const SEARCH_MARGIN_SYMBOLS = TIMING_REACH_SYMBOLS + TAPS + EDGE_SYMBOLS;
+
+export interface HeardCell {
+  identity: CellIdentity & { bsic: number };
+  /** The cell's own power in each SCH burst in turn, at full scale 1. Noise can make one negative. */
+  burstPowers: number[];
+  equaliser: Equaliser;
+}
+
+function span(iq: Float32Array, first: number, margin = 0): Float32Array {
+  return iq.subarray(2 * (first - margin), 2 * (first + SPAN_SYMBOLS + margin));
+}
+
+/** `stronger` are the cells already read on the same carrier. */
+export function readCell(carrier: Carrier, roughStart: number, stronger: readonly Equaliser[]): HeardCell | null {
+  const windows = carrier.bursts(roughStart, SCH_FRAMES).map(({ frame, symbol }) => {
+    const raw = carrier.read(symbol - SEARCH_MARGIN_SYMBOLS, SPAN_SYMBOLS + 2 * SEARCH_MARGIN_SYMBOLS);
+    return { frame, raw, clean: cancel(raw, stronger) };
+  });
+  const lateSymbols = timingError(
+    windows.map(({ clean }) => clean),
+    SEARCH_MARGIN_SYMBOLS,
+  );
+  if (lateSymbols === null) return null;
+  const first = SEARCH_MARGIN_SYMBOLS + lateSymbols;
+
+  const trained = commonPath(windows.map(({ clean }) => fitResponse(span(clean, first), SCH_TRAINING)));
+  const demodulate = new Equaliser(trained).demodulator(SCH_TRAINING);
+  const sync = confirmSch(windows.map(({ frame, clean }) => ({ frame, soft: demodulate(span(clean, first)) })));
+  if (!sync) return null;
+
+  const fits = windows.map(({ frame, raw, clean }) => {
+    const bits = schBurst(sync.bsic, sync.frameNumber + frame);
+    const fit = fitResponse(span(clean, first), { at: 0, bits });
+    return stronger.length === 0 ? fit : refit(span(raw, first, EDGE_SYMBOLS), bits, fit, stronger);
+  });
+  const equaliser = new Equaliser(commonPath(fits));
+  return {
+    identity: { bsic: sync.bsic, ...readIdentity(carrier, roughStart + lateSymbols, sync, equaliser, stronger) },
+    burstPowers: fits.map(({ power }) => power / MEASURED_SHARE),
+    equaliser,
+  };
+}
+
+/** Wrong decisions on a stronger cell follow this cell's bits and bias its power, so they are made again without it. */
+function refit(raw: Float32Array, bits: Uint8Array, { response }: Fit, stronger: readonly Equaliser[]): Fit {
+  const wanted = new Float32Array(raw.length);
+  wanted.set(modulate(signsOf(bits), response), 2 * EDGE_SYMBOLS);
+  return fitResponse(cancel(raw, stronger, wanted), { at: EDGE_SYMBOLS, bits });
+}
+
+function readIdentity(
+  carrier: Carrier,
+  startSymbol: number,
+  sync: Synchronisation,
+  equaliser: Equaliser,
+  stronger: readonly Equaliser[],
+): BroadcastIdentity {
+  const demodulate = equaliser.demodulator(bcchTraining(sync.bsic));
+  const bursts = carrier.bursts(startSymbol, BCCH_FRAMES);
+  const decode = (coded: Float32Array): BroadcastIdentity | null => {
+    const octets = decodeBcch(coded);
+    return octets && parseIdentity(octets);
+  };
+  // SI 4 lacks the cell id, so it is read only if SI 3 fails.
+  for (const message of [3, 4]) {
+    const repeats = new Float32Array(BLOCK_CODED_BITS);
+    for (const [index, { frame }] of bursts.entries()) {
+      if (frame % MULTIFRAME_FRAMES !== BCCH_FRAMES[0] || identityMessageAt(sync.frameNumber + frame) !== message) {
+        continue;
+      }
+      const coded = deinterleave(
+        bursts.slice(index, index + BCCH_FRAMES.length).map(({ symbol }) => {
+          const raw = carrier.read(symbol - EDGE_SYMBOLS, SPAN_SYMBOLS + 2 * EDGE_SYMBOLS);
+          return demodulate(span(cancel(raw, stronger), EDGE_SYMBOLS));
+        }),
+      );
+      for (let k = 0; k < coded.length; k++) repeats[k] = (repeats[k] as number) + (coded[k] as number);
+      const identity = decode(repeats) ?? decode(coded);
+      if (identity) return identity;
+    }
+  }
+  return { mcc: null, mnc: null, lac: null, cellId: null };
+}
