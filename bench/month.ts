@@ -1,6 +1,7 @@
 import { execFile } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
+import { SMALL_HEAP_FLAGS } from '../src/cli/run.js';
 import type { Benchmark, Figure } from './support/figure.js';
 import type { DaySample, MonthReport } from './support/month-process.js';
 import { writeStationFile } from './support/station.js';
@@ -17,7 +18,15 @@ export const month: Benchmark = {
   title: `${DAYS} simulated days of two points, with a sweep and a commit every ${SWEEP_SECONDS} s`,
   async run(folder: string): Promise<Figure[]> {
     const file = writeStationFile(folder, { retentionDays: RETENTION_DAYS });
-    const args = [...process.execArgv, '--expose-gc', PROCESS, file, `${DAYS}`, `${SWEEP_SECONDS * 1000}`];
+    const args = [
+      ...process.execArgv,
+      ...SMALL_HEAP_FLAGS,
+      '--expose-gc',
+      PROCESS,
+      file,
+      `${DAYS}`,
+      `${SWEEP_SECONDS * 1000}`,
+    ];
     const { days, readings }: MonthReport = JSON.parse((await promisify(execFile)(process.execPath, args)).stdout);
     const highestMb = (key: keyof DaySample, samples: readonly DaySample[]): number =>
       Math.max(...samples.map((day) => day[key])) / 1e6;

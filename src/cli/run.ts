@@ -17,7 +17,7 @@ const RETRY_MS = 2000;
  * V8 sizes its heap for speed, and lets the young generation alone grow to 32 MB. The daemon has CPU time to spare.
  * Unlike the limits on size, these two are read at each collection, so they work without a flag on the command line.
  */
-const SMALL_HEAP_FLAGS = ['--optimize-for-size', '--semi-space-growth-factor=1'];
+export const SMALL_HEAP_FLAGS: readonly string[] = ['--optimize-for-size', '--semi-space-growth-factor=1'];
 
 /** A full disk is no error in the station file: it can pass, and nobody is there to start the daemon again. */
 async function startWhenThereIsRoom(station: Station, log: Logger, options: DaemonOptions): Promise<Daemon> {
