@@ -1,4 +1,4 @@
-/** SigMF metadata: reading a recording's, and writing a clip's. */
+/** Reads SigMF metadata, and finds where each capture's samples lie. */
 import { existsSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { z } from 'zod';
@@ -9,8 +9,8 @@ import type { Recording, Run, StatedSettings } from './recording.js';
 import { bytesPerSample } from './samples.js';
 import { SAMPLE_FORMATS, type SampleFormat } from './types.js';
 
-export const META_SUFFIX = '.sigmf-meta';
-export const DATA_SUFFIX = '.sigmf-data';
+const META_SUFFIX = '.sigmf-meta';
+const DATA_SUFFIX = '.sigmf-data';
 const EITHER_SUFFIX = /\.sigmf-(meta|data)$/i;
 const MAX_META_BYTES = 32 << 20;
 const MAX_PROBLEMS = 10;
@@ -155,32 +155,4 @@ export function readSigmf(
   const dataFile = dataset ? join(dirname(metaFile), basename(dataset)) : metaFile.replace(EITHER_SUFFIX, DATA_SUFFIX);
   const runs = runsOf(metaFile, meta, bytesPerSample(format), sizeOf(dataFile), stated.centreHz);
   return { dataFile, format, sampleRateHz, runs };
-}
-
-export interface ClipFacts {
-  format: SampleFormat;
-  sampleRateHz: number;
-  centreHz: number;
-  /** Of the first sample, in milliseconds since 1970. */
-  timeMs?: number;
-  description?: string;
-  hardware?: string;
-}
-
-/** The text of the `.sigmf-meta` for one unbroken capture. */
-export function sigmfMeta({ format, sampleRateHz, centreHz, timeMs, description, hardware }: ClipFacts): string {
-  const global = {
-    'core:datatype': format,
-    'core:sample_rate': sampleRateHz,
-    'core:version': '1.2.5',
-    'core:recorder': 'gsmr-monitor',
-    'core:description': description,
-    'core:hw': hardware,
-  };
-  const capture = {
-    'core:sample_start': 0,
-    'core:frequency': centreHz,
-    'core:datetime': timeMs === undefined ? undefined : new Date(timeMs).toISOString(),
-  };
-  return `${JSON.stringify({ global, captures: [capture], annotations: [] }, null, 2)}\n`;
 }
