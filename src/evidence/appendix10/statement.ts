@@ -1,0 +1,173 @@
+/** The finding and its qualifications in words, for the first page and the e-mail alike. */
+import { neighbourOf, SHARED } from '../../arrangement/arrangement.js';
+import { describeCell } from '../../assessment/cells.js';
+import { REASONS } from '../../assessment/reasons.js';
+import type { Status } from '../../assessment/types.js';
+import type { ReportInput } from '../findings.js';
+import { counted, duration, field, tenths } from './figures.js';
+
+export const STATUSES: readonly Status[] = ['exceeded', 'compliant', 'inconclusive', 'not-applicable'];
+
+export function partyNames({ rules }: ReportInput): { home: string; neighbour: string } {
+  const home = rules.arrangement.parties.find(({ code }) => code === rules.party);
+  return { home: home?.name ?? rules.party, neighbour: neighbourOf(rules.arrangement, rules.party).name };
+}
+
+export function lineText(input: ReportInput): string {
+  const { limitLineKm } = input.findings.assessment;
+  return limitLineKm === 0 ? 'at the border' : `${limitLineKm} km inside ${partyNames(input).home}`;
+}
+
+/** The limit, where it applies, and what sets it. */
+export function limitText(input: ReportInput): string {
+  const { arrangement, coordinated, party } = input.rules;
+  const { channel, limitDbuvM } = input.findings.assessment;
+  const owner = arrangement.channels.find((planned) => planned.channel === channel)?.preferential;
+  const { home, neighbour } = partyNames(input);
+  const { shared, nonPreferential, preferential } = arrangement.lines;
+  const { clause } = owner === SHARED ? shared : owner === party ? nonPreferential : preferential;
+  const kind = owner === SHARED ? 'shared channel' : `preferential to ${owner === party ? home : neighbour}`;
+  const basis = clause ? `clause ${clause}: ${kind}` : kind;
+  const limit = `${field(limitDbuvM)} in ${arrangement.channelSpacingKhz} kHz, ${lineText(input)}`;
+  const agreed = coordinated.find((entry) => entry.channel === channel);
+  if (!agreed) return `${limit} (${basis})`;
+  const reference = agreed.reference ? ` ${agreed.reference}` : '';
+  return `${limit}, as agreed in coordination${reference}, in place of ${field(arrangement.limitDbuvM)} (${basis})`;
+}
+
+function marginDb({ findings: { assessment } }: ReportInput): string {
+  return tenths(assessment.lowDbuvM === null ? null : assessment.lowDbuvM - assessment.limitDbuvM);
+}
+
+export function findingText(input: ReportInput): string {
+  const { status, channel, frequencyMhz, medianDbuvM, lowDbuvM, highDbuvM, limitDbuvM, reasons } =
+    input.findings.assessment;
+  const where = `channel ${channel} (${frequencyMhz} MHz)`;
+  const median =
+    medianDbuvM === null
+      ? `There is no median on ${where}.`
+      : `The median field strength on ${where} was ${field(medianDbuvM)}.`;
+  const limit = `the limit of ${field(limitDbuvM)} ${lineText(input)}`;
+  if (status === 'exceeded')
+    return `${median} The lower bound on the carrier, ${field(lowDbuvM)}, is ${marginDb(input)} dB above ${limit}.`;
+  if (status === 'compliant')
+    return `${median} The upper bound on the carrier, ${field(highDbuvM)}, is not above ${limit}.`;
+  const why = reasons.map((reason) => REASONS[reason].meaning);
+  return [median, `The measurements show neither an exceedance of ${limit} nor compliance with it.`, ...why].join(' ');
+}
+
+export function countByStatus(windows: readonly { status: Status }[]): Record<Status, number> {
+  const counts = { exceeded: 0, compliant: 0, inconclusive: 0, 'not-applicable': 0 };
+  for (const { status } of windows) counts[status]++;
+  return counts;
+}
+
+export function windowsText({ findings: { windows, subject } }: ReportInput): string {
+  const counts = countByStatus(windows);
+  const parts = STATUSES.flatMap((status) => (counts[status] > 0 ? `${counts[status]} ${status}` : []));
+  return `${counted(windows.length, 'window')} of up to ${duration(subject.windowSeconds)}: ${parts.join(', ')}`;
+}
+
+export function sourceText(input: ReportInput): string {
+  const { source, cells } = input.findings.assessment;
+  const { home, neighbour } = partyNames(input);
+  if (source === 'unidentified') return 'unidentified';
+  const sides = { home, neighbour, both: `${neighbour} and ${home}` }[source];
+  const known = cells.filter(({ side }) => side !== 'unidentified');
+  return `${sides}: GSM ${known.length > 2 ? counted(known.length, 'cell') : known.map(describeCell).join('; ')}`;
+}
+
+export interface Caution {
+  lead: string;
+  detail: string;
+}
+
+function sourceCautions(input: ReportInput): Caution[] {
+  const { source, cells } = input.findings.assessment;
+  const { home, neighbour } = partyNames(input);
+  if (source === 'unidentified') {
+    const heard =
+      cells.length > 0 ? 'No decoded cell could be attributed to either party' : 'No cell identity was decoded';
+    return [
+      {
+        lead: 'The source is unidentified.',
+        detail: `${heard}, and a level alone does not show whose transmitter it is, or in which country.`,
+      },
+    ];
+  }
+  const cautions: Caution[] = [];
+  if (source !== 'neighbour') {
+    cautions.push({
+      lead: `A cell of the measuring party (${home}) uses this channel.`,
+      detail: `Only levels measured of a single cell of the other party (${neighbour}) can show an exceedance.`,
+    });
+  }
+  if (source !== 'home' && !cells.some(({ side, mcc }) => side === 'neighbour' && mcc !== null)) {
+    cautions.push({
+      lead: 'The source is attributed by its BSIC alone.',
+      detail:
+        'No country code was decoded. A BSIC is one of 64 values, and the list of them is the measuring party’s own.',
+    });
+  }
+  return cautions;
+}
+
+function originCaution(source: string): Caution[] {
+  if (source === 'live') return [];
+  if (source === 'survey') {
+    return [
+      {
+        lead: 'Readings come from a survey.',
+        detail: 'One receiver was carried from point to point, so the points were not measured at the same time.',
+      },
+    ];
+  }
+  if (source.startsWith('remote:')) {
+    return [
+      {
+        lead: `Readings come from the remote station ${source.slice('remote:'.length)}.`,
+        detail: 'The signature covers them from their arrival at the signing station.',
+      },
+    ];
+  }
+  return [
+    {
+      lead: 'Readings were imported from files.',
+      detail: 'The station did not take them itself, and the signature covers them only from their import.',
+    },
+  ];
+}
+
+/** What the other administration could hold against the finding. */
+export function cautionsOf(input: ReportInput): Caution[] {
+  const { assessment, subject, points } = input.findings;
+  const { severity, uncertaintyDb, lowDbuvM, medianDbuvM } = assessment;
+  const cautions = [...sourceCautions(input), ...subject.sources.flatMap(originCaution)];
+  if (points.some(({ receivers }) => receivers.some(({ driver, model }) => /simulat/i.test(`${driver} ${model}`)))) {
+    cautions.unshift({ lead: 'The readings are simulated.', detail: 'A receiver named itself as a simulator.' });
+  }
+  if (severity === 'warning') {
+    cautions.push({
+      lead: 'The margin is within the measurement uncertainty.',
+      detail: `It is ${marginDb(input)} dB against ±${tenths(uncertaintyDb)} dB, so the true field may be at or below the limit.`,
+    });
+  }
+  if (lowDbuvM !== null && medianDbuvM !== null && lowDbuvM > medianDbuvM) {
+    cautions.push({
+      lead: 'The lower bound lies above the channel’s median.',
+      detail: 'It comes from the levels of a decoded cell, which may have been decoded only while it was strong.',
+    });
+  }
+  if (!input.rules.border.shape.official) {
+    cautions.push({
+      lead: 'The border line is unofficial.',
+      detail: 'Every distance from or along the border carries the error of that line.',
+    });
+  }
+  cautions.push({
+    lead: 'The limit is a coordination threshold.',
+    detail:
+      'An exceedance supports a complaint, but is not by itself harmful interference, which No. 1.169 of the Radio Regulations defines by its effect on a service.',
+  });
+  return cautions;
+}

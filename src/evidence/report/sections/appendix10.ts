@@ -1,0 +1,28 @@
+import { FORM, NOT_STATED } from '../../appendix10/form.js';
+import type { Section } from '../section.js';
+import { COLOUR, NOTE } from '../style.js';
+import { type Cell, table } from '../table.js';
+
+export const appendix10: Section = {
+  title: 'Particulars under Appendix 10',
+  appliesTo: ({ kind }) => kind === 'complaint',
+  write(sheet, { items }) {
+    sheet.paragraph(
+      'An item marked “measured” follows from the readings in this bundle. One marked “stated” was supplied by the reporting administration, and the readings do not prove it.',
+      NOTE,
+    );
+    for (const group of FORM) {
+      sheet.subheading(sheet.label(group));
+      const rows = group.items.map((wording): Cell[] => {
+        const item = items.find(({ letter }) => letter === wording.letter);
+        return [
+          { text: wording.letter, font: 'bold' },
+          sheet.stacked(wording),
+          item?.value ?? { text: NOT_STATED, colour: COLOUR.grey },
+          { ...NOTE, text: item?.origin ?? '' },
+        ];
+      });
+      table(sheet, [{ widthPt: 18 }, { widthPt: 156 }, {}, { widthPt: 46, align: 'right' }], rows);
+    }
+  },
+};
