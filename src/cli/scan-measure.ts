@@ -14,15 +14,6 @@ export interface MeasuredRun extends MeasuredPower, FoundCells {
   bytes: number;
 }
 
-interface Finder {
-  push(iq: Float32Array): void;
-  finish(): FoundCells;
-}
-
-async function cellFinder(_tuning: Tuning): Promise<Finder | null> {
-  return null;
-}
-
 async function measureRun(
   recording: Recording,
   run: Run,
@@ -33,7 +24,7 @@ async function measureRun(
   const { format, sampleRateHz } = recording;
   const meter = await PowerMeter.create(tuning, format);
   try {
-    const finder = withCells ? await cellFinder(tuning) : null;
+    const finder = withCells ? await (await import('../sdr/gsm/cell-finder.js')).CellFinder.create(tuning) : null;
     const decoder = new SampleDecoder(format);
     let bytes = 0;
     for await (const chunk of chunksOf(recording, run)) {
