@@ -27,12 +27,21 @@ const SPAN_SYMBOLS = BURST_SYMBOLS + TAPS - 1;
 /** Cancelling spoils this much at each end of a window. */
 const EDGE_SYMBOLS = TAPS;
 const SEARCH_MARGIN_SYMBOLS = TIMING_REACH_SYMBOLS + TAPS + EDGE_SYMBOLS;
+/** Each round takes about half of the bias that is left. */
+const REFIT_ROUNDS = 3;
 
 export interface HeardCell {
   identity: CellIdentity & { bsic: number };
-  /** The cell's own power in each SCH burst in turn, at full scale 1. Noise can make one negative. */
-  burstPowers: number[];
   equaliser: Equaliser;
+  /** The cell's own power in each SCH burst in turn, given the other cells on the carrier. One may be negative. */
+  burstPowers(others: readonly Equaliser[]): number[];
+}
+
+interface KnownBurst {
+  /** With `EDGE_SYMBOLS` more at each end. */
+  raw: Float32Array;
+  bits: Uint8Array;
+  fit: Fit;
 }
 
 function span(iq: Float32Array, first: number, margin = 0): Float32Array {
@@ -57,24 +66,27 @@ export function readCell(carrier: Carrier, roughStart: number, stronger: readonl
   const sync = confirmSch(windows.map(({ frame, clean }) => ({ frame, soft: demodulate(span(clean, first)) })));
   if (!sync) return null;
 
-  const fits = windows.map(({ frame, raw, clean }) => {
+  const bursts = windows.map(({ frame, raw, clean }) => {
     const bits = schBurst(sync.bsic, sync.frameNumber + frame);
-    const fit = fitResponse(span(clean, first), { at: 0, bits });
-    return stronger.length === 0 ? fit : refit(span(raw, first, EDGE_SYMBOLS), bits, fit, stronger);
+    return { raw: span(raw, first, EDGE_SYMBOLS), bits, fit: fitResponse(span(clean, first), { at: 0, bits }) };
   });
-  const equaliser = new Equaliser(commonPath(fits));
+  const equaliser = new Equaliser(commonPath(bursts.map(({ fit }) => fit)));
   return {
     identity: { bsic: sync.bsic, ...readIdentity(carrier, roughStart + lateSymbols, sync, equaliser, stronger) },
-    burstPowers: fits.map(({ power }) => power / MEASURED_SHARE),
     equaliser,
+    burstPowers: (others) => bursts.map((burst) => refit(burst, others).power / MEASURED_SHARE),
   };
 }
 
-/** Wrong decisions on a stronger cell follow this cell's bits and bias its power, so they are made again without it. */
-function refit(raw: Float32Array, bits: Uint8Array, { response }: Fit, stronger: readonly Equaliser[]): Fit {
-  const wanted = new Float32Array(raw.length);
-  wanted.set(modulate(signsOf(bits), response), 2 * EDGE_SYMBOLS);
-  return fitResponse(cancel(raw, stronger, wanted), { at: EDGE_SYMBOLS, bits });
+/** Wrong decisions on another cell follow this cell's bits and bias its power, so they are made again without it. */
+function refit({ raw, bits, fit }: KnownBurst, others: readonly Equaliser[]): Fit {
+  let better = fit;
+  for (let round = 0; others.length > 0 && round < REFIT_ROUNDS; round++) {
+    const wanted = new Float32Array(raw.length);
+    wanted.set(modulate(signsOf(bits), better.response), 2 * EDGE_SYMBOLS);
+    better = fitResponse(cancel(raw, others, wanted), { at: EDGE_SYMBOLS, bits });
+  }
+  return better;
 }
 
 function readIdentity(

@@ -1,4 +1,4 @@
-/** Soft bits from a burst, and the removal of a stronger carrier from one. */
+/** Soft bits from a burst, and the removal of another cell from one. */
 import type { Training } from './air-interface.js';
 import { addScaled, inner, modulate, type Path, scaled, signsOf, TAPS } from './response.js';
 
@@ -113,14 +113,14 @@ export class Equaliser {
 }
 
 /**
- * Takes the stronger cells out of the samples. Averaging would not: their dummy bursts and training sequences
- * fall on the same bits of the weaker cell in every frame.
- * What is known of the weaker cell, `wanted`, is kept out of their way while their bits are decided.
+ * Takes other cells out of the samples. Averaging would not: their dummy bursts and training sequences
+ * fall on the same bits of the wanted cell in every frame.
+ * What is known of that cell, `wanted`, is kept out of their way while their bits are decided.
  */
-export function cancel(iq: Float32Array, stronger: readonly Equaliser[], wanted?: Float32Array): Float32Array {
-  if (stronger.length === 0) return iq;
+export function cancel(iq: Float32Array, others: readonly Equaliser[], wanted?: Float32Array): Float32Array {
+  if (others.length === 0) return iq;
   const rest = iq.slice();
   if (wanted) addScaled(rest, wanted, { re: -1, im: 0 });
-  for (const cell of stronger) addScaled(rest, cell.rebuild(rest), { re: -1, im: 0 });
+  for (const cell of others) addScaled(rest, cell.rebuild(rest), { re: -1, im: 0 });
   return wanted ? addScaled(rest, wanted, { re: 1, im: 0 }) : rest;
 }

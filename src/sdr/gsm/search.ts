@@ -17,7 +17,9 @@ const CHANNEL_WIDTH_HZ = 200e3;
 /** The FCCH map needs every part of a multiframe once. */
 const MIN_DURATION_S = (1.01 * MULTIFRAME_SYMBOLS) / SYMBOL_RATE_HZ;
 
-export interface Sighting extends Pick<HeardCell, 'identity' | 'burstPowers'> {
+export interface Sighting extends Pick<HeardCell, 'identity'> {
+  /** At full scale 1. */
+  burstPowers: number[];
   channel: number;
   ppm: number;
 }
@@ -63,5 +65,8 @@ function searchChannel(spectra: Spectra, place: ChannelPlace, knownPpm?: number)
     shared = carrier;
   }
   const ppm = shared?.ppm ?? 0;
-  return cells.map(({ identity, burstPowers }) => ({ identity, burstPowers, ppm }));
+  return cells.map((cell) => {
+    const others = cells.filter((other) => other !== cell).map(({ equaliser }) => equaliser);
+    return { identity: cell.identity, burstPowers: cell.burstPowers(others), ppm };
+  });
 }
