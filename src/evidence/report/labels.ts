@@ -63,7 +63,6 @@ export const RUSSIAN = {
   'not-applicable': 'неприменимо',
   'Attributed to': 'Принадлежность',
   Receiver: 'Приёмник',
-  Antenna: 'Антенна',
   Calibration: 'Калибровка',
   Uncertainty: 'Неопределённость',
   Used: 'Учтено',

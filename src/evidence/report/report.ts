@@ -6,11 +6,30 @@ import type { ReportInput } from '../findings.js';
 import { titleOf, writeFirstPage } from './first-page.js';
 import type { Content, Section } from './section.js';
 import { appendix10 } from './sections/appendix10.js';
+import { cells } from './sections/cells.js';
+import { conditions } from './sections/conditions.js';
+import { equipment } from './sections/equipment.js';
+import { levels } from './sections/levels.js';
+import { omissions } from './sections/omissions.js';
+import { places } from './sections/places.js';
 import { remarks } from './sections/remarks.js';
+import { verification } from './sections/verification.js';
+import { everyWindow } from './sections/windows.js';
 import { Sheet } from './sheet.js';
 import { COLOUR, NOTE, PAGE, type TextStyle } from './style.js';
 
-const SECTIONS: readonly Section[] = [appendix10, remarks];
+const SECTIONS: readonly Section[] = [
+  appendix10,
+  remarks,
+  conditions,
+  places,
+  everyWindow,
+  levels,
+  cells,
+  equipment,
+  omissions,
+  verification,
+];
 
 const RIGHT_PT = PAGE.leftPt + PAGE.textWidthPt;
 const CONTENTS_ROW_PT = 11.5;

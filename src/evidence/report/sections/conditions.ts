@@ -1,0 +1,147 @@
+import { REASONS } from '../../../assessment/reasons.js';
+import type { PointResult } from '../../../assessment/types.js';
+import { NOISE_MARGIN_DB } from '../../../assessment/verdict.js';
+import { ABSENT, counted, field, tenths } from '../../appendix10/figures.js';
+import { lineText } from '../../appendix10/statement.js';
+import type { Label } from '../labels.js';
+import type { Content, Section } from '../section.js';
+import type { Sheet, Span } from '../sheet.js';
+import { COLOUR, NOTE } from '../style.js';
+import { type Cell, table } from '../table.js';
+
+function range(values: readonly number[], write: (value: number) => string): string {
+  const [least, most] = [write(Math.min(...values)), write(Math.max(...values))];
+  return least === most ? least : `${least} to ${most}`;
+}
+
+function outcome(met: boolean | null): Span {
+  if (met === null) return { text: ABSENT };
+  return met ? { text: 'met', font: 'bold' } : { text: 'not met', font: 'bold', colour: COLOUR.limit };
+}
+
+function writeChecklist(sheet: Sheet, content: Content): void {
+  const { rules, findings } = content;
+  const { antennaHeightM, heightToleranceM, minPoints, minSpanM } = rules.arrangement.measurement;
+  const { points, spanM, medianDbuvM, lowDbuvM, highDbuvM, status } = findings.assessment;
+  const usable = points.filter((point) => point.usable);
+  // With no usable point, all are shown, since their faults are then the finding.
+  const shown = usable.length > 0 ? usable : points;
+  const heightsM = findings.points
+    .filter(({ point }) => shown.some(({ id }) => id === point.id))
+    .map(({ point }) => point.antennaHeightM);
+  const noneHas = (reason: PointResult['reasons'][number]): boolean | null =>
+    shown.length === 0 ? null : shown.every(({ reasons }) => !reasons.includes(reason));
+  const rows: [Label, string, string, boolean | null][] = [
+    [
+      'Antenna height',
+      `${antennaHeightM} m above ground; this report allows ±${heightToleranceM} m`,
+      heightsM.length > 0 ? `${range(heightsM, String)} m` : ABSENT,
+      heightsM.length > 0 ? noneHas('antenna-height') : null,
+    ],
+    [
+      'Points',
+      `at least ${minPoints}; this report needs ${counted(rules.minSamples, 'reading')} from each`,
+      `${usable.length} usable of ${points.length}`,
+      usable.length >= minPoints,
+    ],
+    [
+      'Span along the border',
+      `at least ${minSpanM} m`,
+      spanM === null ? ABSENT : `${tenths(spanM)} m`,
+      spanM !== null && spanM >= minSpanM,
+    ],
+    [
+      'Limit line',
+      `${lineText(content)}, or deeper; this report allows ${rules.lineToleranceM} m short of it`,
+      shown.length > 0
+        ? `${range(
+            shown.map(({ depthM }) => depthM),
+            tenths,
+          )} m from the border`
+        : ABSENT,
+      noneHas('before-line'),
+    ],
+    ['Median', 'the median of the measured field strengths', field(medianDbuvM), usable.length > 0],
+  ];
+  table(
+    sheet,
+    [
+      { head: 'Condition', widthPt: 112 },
+      { head: 'Required' },
+      { head: 'Found', widthPt: 136 },
+      { head: 'Result', widthPt: 52 },
+    ],
+    rows.map(([label, required, found, met]) => [sheet.stacked(label), required, found, outcome(met)]),
+  );
+  const figure = (head: Label, widthPt = 48) => ({ head, widthPt, align: 'right' }) as const;
+  const bold = (text: string): Span => ({ text, font: 'bold' });
+  const bound = (value: number | null, judged: boolean): string => (value === null && judged ? 'open' : tenths(value));
+  const judged = spanM !== null && spanM >= minSpanM && usable.length >= minPoints;
+  sheet.reserve(90);
+  sheet.paragraph('Levels over the whole period, in dBµV/m:', { sizePt: 8.5 }, 3);
+  table(
+    sheet,
+    [
+      { head: 'Point', widthPt: 84 },
+      figure('Readings', 52),
+      figure('Median'),
+      figure('Top 10 %', 56),
+      figure('Noise', 40),
+      figure('Low', 42),
+      figure('High', 42),
+      { head: 'Notes' },
+    ],
+    [
+      ...points.map((point): Cell[] => [
+        point.id,
+        String(point.samples),
+        tenths(point.medianDbuvM),
+        tenths(point.exceeded10PctDbuvM),
+        tenths(point.noiseFloorDbuvM),
+        bound(point.lowDbuvM, point.usable),
+        bound(point.highDbuvM, point.usable),
+        `${point.usable ? '' : 'not used: '}${point.reasons.join(', ')}`,
+      ]),
+      [
+        bold('Median of points'),
+        '',
+        bold(tenths(medianDbuvM)),
+        bold(tenths(findings.assessment.exceeded10PctDbuvM)),
+        '',
+        bold(bound(lowDbuvM, judged)),
+        bold(bound(highDbuvM, judged)),
+        bold(status),
+      ],
+    ],
+  );
+}
+
+export const conditions: Section = {
+  title: 'Conditions of measurement',
+  leadPt: 170,
+  write(sheet, content) {
+    const { clause } = content.rules.arrangement.measurement;
+    const { assessment, subject } = content.findings;
+    const basis = clause ? `Clause ${clause} of the arrangement` : 'The arrangement';
+    sheet.paragraph(
+      `${basis} sets the height, the points, the span and the use of the median. The line is that of the limit.`,
+      { sizePt: 8.5 },
+    );
+    writeChecklist(sheet, content);
+    const others = subject.channels.filter((channel) => channel !== subject.channel);
+    sheet.paragraph(
+      [
+        'Low and High bound the other party’s carrier. Each is the median M less the noise floor N as power, 10 log(10^(M/10) − 10^(N/10)), unless a cell was measured on its own.',
+        `The low bound is open when M is within ${NOISE_MARGIN_DB} dB of N, or when a home carrier or leakage from another channel could explain the level.`,
+        ...(others.length > 0 ? [`Any readings of channels ${others.join(', ')} were tested for leakage.`] : []),
+        'The limit is exceeded only if the median of the low bounds lies above it. Of two values the median is their mean, and each point has equal weight. “Top 10 %” is the level exceeded by a tenth of the readings, and decides nothing.',
+      ].join(' '),
+      NOTE,
+      4,
+    );
+    for (const [reason, { meaning }] of Object.entries(REASONS)) {
+      if (assessment.points.some(({ reasons }) => reasons.some((given) => given === reason)))
+        sheet.paragraph(`${reason}: ${meaning}`, NOTE, 1);
+    }
+  },
+};
