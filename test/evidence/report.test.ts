@@ -21,7 +21,7 @@ async function written(input, { caseFile = {}, russian = false } = {}) {
 const MONTH_S = 30 * 86_400;
 
 describe('report.pdf', { timeout: 60_000 }, () => {
-  needs('pdftotext');
+  needs('pdftotext', 'pdftoppm');
 
   it('states the finding, the clause and the limit on its first page', async () => {
     const { first } = await written(reportInput());
@@ -35,7 +35,7 @@ describe('report.pdf', { timeout: 60_000 }, () => {
       'not by itself harmful interference',
     ])
       expect(first).toContain(text);
-    expect(first).not.toMatch(/within the measurement uncertainty|imported|survey|remote|simulated/);
+    expect(first).not.toMatch(/within the measurement uncertainty|imported|survey|remote|simulated|short of|moved/);
   });
 
   it('gives the figures to check it by', async () => {
@@ -78,6 +78,33 @@ describe('report.pdf', { timeout: 60_000 }, () => {
       expect(first).toContain(text);
   });
 
+  it('owns up to a point across the border, and to readings from before a move', async () => {
+    const input = reportInput({ points: [NORTH, { ...SOUTH, lon: 28.001 }] });
+    input.findings.assessment.points[0].superseded = 5;
+    const { first } = await written(input);
+    expect(first).toContain('stands 61.6 m short of the limit line');
+    expect(first).toContain('moved or calibrated again');
+  });
+
+  it('draws one odd window of a month wide enough to print', async () => {
+    const greenPixels = async (status) => {
+      const statusAt = (index) => (index === 289 ? status : 'exceeded');
+      const { file, pages } = await written(reportInput({ seconds: MONTH_S, statusAt }));
+      const page = String(1 + pages.findIndex((text) => text.includes('is judged on its own')));
+      const image = execFileSync('pdftoppm', ['-r', '144', '-f', page, '-l', page, file], { maxBuffer: 1 << 26 });
+      const pixels = image.subarray(image.indexOf('\n255\n') + 5);
+      // The strip's second day begins in these columns of the page's 1191, where no green word stands.
+      let count = 0;
+      for (let at = 0; at < pixels.length; at += 3) {
+        const column = (at / 3) % 1191;
+        if (column > 255 && column < 285 && pixels[at + 1] > pixels[at] + 50) count++;
+      }
+      return count;
+    };
+    expect(await greenPixels('exceeded')).toBe(0);
+    expect(await greenPixels('compliant')).toBeGreaterThan(10);
+  });
+
   it('drops the qualifications that do not hold', async () => {
     const border = scratch().write(
       'official.geojson',
@@ -93,7 +120,7 @@ describe('report.pdf', { timeout: 60_000 }, () => {
     const points = [NORTH, SOUTH].map((point) => ({ ...point, lon: 27.756 }));
     const keys = { coordinated: [{ channel: 970, agreedDbuvM: 20, reference: '2024/17' }] };
     const { first } = await written(reportInput({ channel: 970, points, keys }));
-    expect(first).toContain('2.5 dB above the limit of 20.0 dBµV/m 15 km inside Latvia');
+    expect(first).toContain('2.5 dB above the limit of 20.0 dBµV/m on the line 15 km inside Latvia');
     expect(first).toMatch(/coordination 2024\/17.*clause 2\.1: preferential to Russian Federation/);
   });
 

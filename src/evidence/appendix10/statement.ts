@@ -15,7 +15,7 @@ export function partyNames({ rules }: ReportInput): { home: string; neighbour: s
 
 export function lineText(input: ReportInput): string {
   const { limitLineKm } = input.findings.assessment;
-  return limitLineKm === 0 ? 'at the border' : `${limitLineKm} km inside ${partyNames(input).home}`;
+  return limitLineKm === 0 ? 'at the border' : `on the line ${limitLineKm} km inside ${partyNames(input).home}`;
 }
 
 /** The limit, where it applies, and what sets it. */
@@ -29,7 +29,7 @@ export function limitText(input: ReportInput): string {
   const kind = owner === SHARED ? 'shared channel' : `preferential to ${owner === party ? home : neighbour}`;
   const basis = clause ? `clause ${clause}: ${kind}` : kind;
   const limit = `${field(limitDbuvM)} in ${arrangement.channelSpacingKhz} kHz, ${lineText(input)}`;
-  const agreed = coordinated.find((entry) => entry.channel === channel);
+  const agreed = coordinated.find((entry) => entry.channel === channel && entry.agreedDbuvM === limitDbuvM);
   if (!agreed) return `${limit} (${basis})`;
   const reference = agreed.reference ? ` ${agreed.reference}` : '';
   return `${limit}, as agreed in coordination${reference}, in place of ${field(arrangement.limitDbuvM)} (${basis})`;
@@ -138,11 +138,30 @@ function originCaution(source: string): Caution[] {
   ];
 }
 
+function pointCautions({ findings: { assessment } }: ReportInput): Caution[] {
+  const usable = assessment.points.filter((point) => point.usable);
+  const shortM = Math.max(0, ...usable.map(({ depthM }) => assessment.limitLineKm * 1000 - depthM));
+  const cautions: Caution[] = [];
+  if (shortM > 0) {
+    cautions.push({
+      lead: `A point that was used stands ${tenths(shortM)} m short of the limit line.`,
+      detail: 'That is within the tolerance of this report, but the field there may be stronger than on the line.',
+    });
+  }
+  if (assessment.points.some(({ superseded }) => superseded > 0)) {
+    cautions.push({
+      lead: 'A point was moved or calibrated again during the period.',
+      detail: 'Its earlier readings are in the bundle, but take no part in the finding.',
+    });
+  }
+  return cautions;
+}
+
 /** What the other administration could hold against the finding. */
 export function cautionsOf(input: ReportInput): Caution[] {
   const { assessment, subject, points } = input.findings;
   const { severity, uncertaintyDb, lowDbuvM, medianDbuvM } = assessment;
-  const cautions = [...sourceCautions(input), ...subject.sources.flatMap(originCaution)];
+  const cautions = [...sourceCautions(input), ...subject.sources.flatMap(originCaution), ...pointCautions(input)];
   if (points.some(({ receivers }) => receivers.some(({ driver, model }) => /simulat/i.test(`${driver} ${model}`)))) {
     cautions.unshift({ lead: 'The readings are simulated.', detail: 'A receiver named itself as a simulator.' });
   }

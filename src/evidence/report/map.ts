@@ -9,6 +9,7 @@ export interface MapView {
   /** From the centre to the top of the frame. */
   reachM: number;
   caption: string;
+  numbered: boolean;
 }
 
 export interface MapContent {
@@ -19,6 +20,8 @@ export interface MapContent {
   names: { home: string; neighbour: string };
 }
 
+/** With more points, only the pair that gives the span gets a line to the border. */
+const MAX_LEADERS = 8;
 const TAG: TextStyle = { sizePt: 7, font: 'bold' };
 
 function overlap(a: Frame, b: Frame): boolean {
@@ -63,6 +66,14 @@ function drawScaleAndNorth(sheet: Sheet, { frame, reachM }: MapView, ptPerM: num
   sheet.put('N', northPt, yPt - 19, { ...TAG, align: 'centre' });
 }
 
+/** Seen from far inside the country, the other one is a strip at the edge, for which the sketch has no spot. */
+function justAcross({ points: [point], reachM }: Sketch): Place | null {
+  if (!point || point.depthM <= 0) return null;
+  const stretch = 1 + (0.21 * reachM) / point.depthM;
+  const along = (axis: 0 | 1): number => point.at[axis] + stretch * (point.nearestBorder[axis] - point.at[axis]);
+  return [along(0), along(1)];
+}
+
 export function drawMap(sheet: Sheet, view: MapView, { sketch, usableIds, spanIds, names }: MapContent): void {
   const { frame, centre, reachM } = view;
   const { pdf } = sheet;
@@ -72,13 +83,14 @@ export function drawMap(sheet: Sheet, view: MapView, { sketch, usableIds, spanId
     frame.yPt + frame.heightPt / 2 - (northM - centre[1]) * ptPerM,
   ];
   pdf.save().rect(frame.xPt, frame.yPt, frame.widthPt, frame.heightPt).clip();
-  for (const { at, nearestBorder } of sketch.points)
+  const pair = sketch.points.filter(({ id }) => spanIds.includes(id));
+  for (const { at, nearestBorder } of sketch.points.length > MAX_LEADERS ? pair : sketch.points)
     sheet.line(...spot(at), ...spot(nearestBorder), COLOUR.rule, 0.5, 1.5);
   for (const piece of sketch.border) {
     for (const [index, place] of piece.entries()) pdf[index === 0 ? 'moveTo' : 'lineTo'](...spot(place));
     pdf.lineWidth(1.4).lineJoin('round').stroke(COLOUR.limit);
   }
-  const [from, to] = sketch.points.filter(({ id }) => spanIds.includes(id));
+  const [from, to] = pair;
   if (from && to) sheet.line(...spot(from.at), ...spot(to.at), COLOUR.navy, 0.8);
   for (const { id, at } of sketch.points) {
     pdf
@@ -87,18 +99,23 @@ export function drawMap(sheet: Sheet, view: MapView, { sketch, usableIds, spanId
       .fillAndStroke(usableIds.has(id) ? COLOUR.navy : 'white', COLOUR.navy);
   }
   pdf.restore();
-  drawTags(
-    sheet,
-    sketch.points.map(({ at }) => spot(at)),
-  );
+  if (view.numbered)
+    drawTags(
+      sheet,
+      sketch.points.map(({ at }) => spot(at)),
+    );
   // The spots for the names are clear only in the sketch's own view.
   if (reachM === sketch.reachM) {
     const style: TextStyle = { sizePt: 8, colour: COLOUR.grey, align: 'centre' };
     for (const [name, at] of [
       [names.home, sketch.homeAt],
-      [names.neighbour, sketch.neighbourAt],
+      [names.neighbour, sketch.neighbourAt ?? justAcross(sketch)],
     ] as const) {
-      if (at) sheet.put(sheet.fitted(name, style, 0.42 * frame.heightPt), ...spot(at), style);
+      if (!at) continue;
+      const [xPt, yPt] = spot(at);
+      for (const [row, { text }] of sheet.wrap({ ...style, text: name }, 0.2 * frame.widthPt).entries()) {
+        sheet.put(text, xPt, yPt + 10 * row - 5, style);
+      }
     }
   }
   drawScaleAndNorth(sheet, view, ptPerM);

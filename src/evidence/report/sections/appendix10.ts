@@ -5,6 +5,7 @@ import { type Cell, table } from '../table.js';
 
 export const appendix10: Section = {
   title: 'Particulars under Appendix 10',
+  leadPt: 300,
   appliesTo: ({ kind }) => kind === 'complaint',
   write(sheet, { items }) {
     sheet.paragraph(
@@ -12,6 +13,8 @@ export const appendix10: Section = {
       NOTE,
     );
     for (const group of FORM) {
+      // A group's last rows are not left alone on the next page.
+      sheet.reserve(group.items.length * (sheet.russian ? 26 : 18) + 20);
       sheet.subheading(sheet.label(group));
       const rows = group.items.map((wording): Cell[] => {
         const item = items.find(({ letter }) => letter === wording.letter);

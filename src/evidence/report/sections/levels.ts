@@ -55,7 +55,7 @@ function drawSeries(sheet: Sheet, frame: Frame, scale: LevelScale, period: Perio
 }
 
 function drawDistribution(sheet: Sheet, frame: Frame, scale: LevelScale, { distribution }: PointFindings): void {
-  const classDb = scale.stepDb / 5;
+  const classDb = Math.max(1, scale.stepDb / 5);
   const counts = new Map<number, number>();
   let total = 0;
   for (const [levelDbuvM, count] of distribution) {

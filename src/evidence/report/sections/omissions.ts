@@ -83,7 +83,7 @@ export const omissions: Section = {
       [
         'Overload: the receiver flagged the reading. Uncalibrated: the calibration cannot turn it into field strength. Settings: the receiver was not set as when calibrated. Superseded: readings of any channel from before the point was moved or calibrated again.',
         ...(threshold
-          ? [`A gap is ${threshold} or more with no reading of the channel; the readings do not show its cause.`]
+          ? [`A gap is more than ${threshold} with no reading of the channel; the readings do not show its cause.`]
           : []),
       ].join(' '),
       NOTE,

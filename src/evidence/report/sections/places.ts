@@ -28,7 +28,7 @@ function viewsOf(sketch: Sketch, yPt: number): MapView[] {
   const [east, north] = [bounds(0), bounds(1)];
   const closeReachM = Math.max(MIN_REACH_M, 1.5 * Math.max(east.halfM, north.halfM));
   const frame = { xPt: PAGE.leftPt, yPt, widthPt: SIDE_PT, heightPt: SIDE_PT };
-  const whole = { centre: [0, 0] as Place, reachM: sketch.reachM, caption: 'Points and border' };
+  const whole = { centre: [0, 0] as Place, reachM: sketch.reachM, caption: 'Points and border', numbered: true };
   if (closeReachM > sketch.reachM / 3) {
     // The sketch holds the border out to 1.5 times its reach.
     const widthPt = 1.45 * SIDE_PT;
@@ -36,8 +36,14 @@ function viewsOf(sketch: Sketch, yPt: number): MapView[] {
   }
   const right = { ...frame, xPt: PAGE.leftPt + PAGE.textWidthPt - SIDE_PT };
   return [
-    { ...whole, frame },
-    { frame: right, centre: [east.middleM, north.middleM], reachM: closeReachM, caption: 'The points, enlarged' },
+    { ...whole, frame, numbered: false },
+    {
+      frame: right,
+      centre: [east.middleM, north.middleM],
+      reachM: closeReachM,
+      caption: 'The points, enlarged',
+      numbered: true,
+    },
   ];
 }
 

@@ -52,11 +52,12 @@ export const verification: Section = {
     );
     writeCommands(
       sheet,
-      'The signature and the files can also be checked without that program, in the bundle’s folder:',
+      'The signature and the files can also be checked without that program, in the bundle’s folder. The last line prints the fingerprint of the key that was used:',
       [
         'openssl pkeyutl -verify -pubin -inkey station-key.pem -rawin -in manifest.json -sigfile manifest.sig',
         'grep "$(sha256sum < SHA256SUMS | cut -c1-64)" manifest.json',
         'sha256sum -c SHA256SUMS',
+        'openssl pkey -pubin -in station-key.pem -outform DER | tail -c 32 | sha256sum | cut -c1-16',
       ],
     );
     sheet.paragraph(
