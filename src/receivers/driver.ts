@@ -11,7 +11,7 @@ export const supervisionFields = {
   maxReadingsPerSecond: z.number().min(1).default(10_000),
 };
 
-/** Stable names: they appear in health reports. firmware-protocol/README.md explains each. */
+/** Stable names: they appear in health reports. firmware-protocol/README.md and docs/receivers/sdr.md explain them. */
 export type RejectCause =
   | 'checksum'
   | 'partial'
@@ -26,6 +26,7 @@ export type RejectCause =
   | 'unplanned-channel'
   | 'rate-limit'
   | 'not-delivered'
+  | 'sample-rate'
   | 'dropped-dwell';
 
 /** Supplies a stream in place of the configured port, once for each attempt to connect. */

@@ -1,7 +1,9 @@
 import { z } from 'zod';
 import type { Driver, DriverContext } from './driver.js';
+import { iq } from './iq-process/driver.js';
 import { pgsmr } from './pgsmr/driver.js';
 import { rfexplorer } from './rf-explorer/driver.js';
+import { rtlTcp } from './rtl-tcp/driver.js';
 import { scpi } from './scpi/driver.js';
 import { hackrfSweep } from './sweep-tools/hackrf-sweep.js';
 import { rtlPower } from './sweep-tools/rtl-power.js';
@@ -17,6 +19,8 @@ const DRIVERS = {
   rfexplorer,
   tinysa,
   scpi,
+  rtl_tcp: rtlTcp,
+  iq,
 };
 
 type ReceiverSchema = (typeof DRIVERS)[keyof typeof DRIVERS]['schema'];

@@ -1,0 +1,76 @@
+import { basename } from 'node:path';
+import type { Readable } from 'node:stream';
+import { z } from 'zod';
+import { MAX_SAMPLE_RATE_HZ, MIN_SAMPLE_RATE_HZ } from '../../sdr/coverage.js';
+import { wholeSamples } from '../../sdr/live/chunks.js';
+import { Dwells } from '../../sdr/live/dwells.js';
+import { usableChannels } from '../../sdr/live/hops.js';
+import { liveFields } from '../../sdr/live/settings.js';
+import { bytesPerSample } from '../../sdr/samples.js';
+import { SAMPLE_FORMATS, type Tuning } from '../../sdr/types.js';
+import { CHANNEL_WIDTH_HZ } from '../../sweeps/channel-power.js';
+import { withChildProcess } from '../child-process.js';
+import { type Driver, type DriverContext, supervisionFields } from '../driver.js';
+
+/** A tool starts streaming while its oscillator and its DC correction still settle. */
+const SETTLE_SECONDS = 0.1;
+
+const schema = z.strictObject({
+  driver: z.literal('iq'),
+  command: z.string().min(1),
+  args: z.array(z.union([z.string(), z.number().transform(String)])).default([]),
+  format: z.enum(SAMPLE_FORMATS),
+  sampleRateHz: z.number().min(MIN_SAMPLE_RATE_HZ).max(MAX_SAMPLE_RATE_HZ),
+  centreHz: z.number().min(1_000_000, 'expected hertz, such as 922100000'),
+  ...supervisionFields,
+  ...liveFields,
+});
+
+type IqConfig = z.output<typeof schema>;
+
+async function measure(stdout: Readable, tuning: Tuning, config: IqConfig, context: DriverContext): Promise<void> {
+  const { format, sampleRateHz, replySeconds } = config;
+  const sampleBytes = bytesPerSample(format);
+  const stallCause = (): string =>
+    `${config.command} wrote no samples for ${replySeconds} s; check the device, and that it writes to standard output`;
+  let unsettledBytes = Math.round(SETTLE_SECONDS * sampleRateHz) * sampleBytes;
+  let dwells: Dwells | undefined;
+  try {
+    for await (const chunk of wholeSamples(stdout, sampleBytes, replySeconds * 1000, stallCause)) {
+      // The time that the tool takes to open its device is no lag.
+      dwells ??= new Dwells(
+        { tunings: [tuning], format, sampleRateHz, startMs: performance.now() },
+        config,
+        context,
+        (error) => stdout.destroy(error),
+      );
+      dwells.arrived(chunk.length);
+      dwells.collect(chunk.subarray(unsettledBytes));
+      unsettledBytes = Math.max(0, unsettledBytes - chunk.length);
+    }
+  } finally {
+    await dwells?.close();
+  }
+}
+
+export const iq: Driver<typeof schema> = {
+  schema,
+  async run(config, context): Promise<void> {
+    const { command, args, format, sampleRateHz, centreHz } = config;
+    const channels = usableChannels(context.channels, sampleRateHz, centreHz);
+    if (channels.length === 0) {
+      throw new Error(`no channel of the plan lies in ${sampleRateHz} Hz around ${centreHz} Hz; check centreHz`);
+    }
+    context.info({
+      driver: 'iq',
+      model: basename(command),
+      bandwidthHz: CHANNEL_WIDTH_HZ,
+      detector: 'rms',
+      // The gain is somewhere in the arguments, so a calibration holds only while they stay the same.
+      mode: `stated, not read back: ${format}, ${sampleRateHz / 1e6} MS/s, ${centreHz / 1e6} MHz, ${args.join(' ')}`,
+    });
+    await withChildProcess(command, args, context, (stdout) =>
+      measure(stdout, { sampleRateHz, centreHz, channels }, config, context),
+    );
+  },
+};

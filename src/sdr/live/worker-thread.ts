@@ -1,0 +1,15 @@
+/** The worker thread's entry point. An error here ends the thread, and with it the connection. */
+import { parentPort, workerData } from 'node:worker_threads';
+import { DwellAnalyser } from './analyser.js';
+import type { DwellDone, DwellJob, WorkerPlan } from './signal-worker.js';
+
+const { tunings, format, cells }: WorkerPlan = workerData;
+const analysers: DwellAnalyser[] = [];
+for (const tuning of tunings) analysers.push(await DwellAnalyser.create(tuning, format, cells));
+
+parentPort?.on('message', ({ hop, bytes }: DwellJob) => {
+  const analyser = analysers[hop];
+  if (!analyser) throw new RangeError(`there is no tuning ${hop}`);
+  const done: DwellDone = { ...analyser.analyse(bytes), bytes };
+  parentPort?.postMessage(done, [bytes.buffer]);
+});
