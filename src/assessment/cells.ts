@@ -3,7 +3,7 @@ import { cellKey, type HeardCell } from './samples.js';
 
 const FIELDS = ['bsic', 'mcc', 'mnc', 'lac', 'cellId'] as const;
 
-function isPartOf(part: CellIdentity, whole: CellIdentity): boolean {
+export function isPartOf(part: CellIdentity, whole: CellIdentity): boolean {
   return FIELDS.every((field) => part[field] === null || part[field] === whole[field]);
 }
 
@@ -28,4 +28,12 @@ export function mergeCells(
     merged.set(key, { identity, levels: [...(merged.get(key)?.levels ?? []), ...cell.levels] });
   }
   return [...merged].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, cell]) => cell);
+}
+
+/** As much of it as was decoded, such as "250-99 LAC 4101 cell 20577 BSIC 29". */
+export function describeCell({ bsic, mcc, mnc, lac, cellId }: CellIdentity): string {
+  const numbers = Object.entries({ LAC: lac, cell: cellId, BSIC: bsic }).flatMap(([name, value]) =>
+    value === null ? [] : `${name} ${value}`,
+  );
+  return [...(mcc === null ? [] : [`${mcc}-${mnc ?? '?'}`]), ...numbers].join(' ') || 'unknown';
 }

@@ -8,6 +8,9 @@ const CARRIER_SIGMA_HZ = 49_000;
 /** The 3 dB width of a bell curve, in deviations. */
 const WIDTH_IN_SIGMAS = 2.355;
 
+/** Tools whose FFT has no window by default. */
+const UNWINDOWED = ['rtl_power'];
+
 const text = z.union([z.string(), z.number().transform(String)]);
 
 /** The settings that a calibration holds for. */
@@ -58,12 +61,16 @@ export interface BandwidthAllowance {
   errorDb: number;
   /** How much more of the next channel it lets in. Taken off the adjacent-channel thresholds. */
   leakageDb: number;
+  /** For an FFT with no window, the share of a carrier that shows one channel away; it falls with the square. Else 0. */
+  skirtShare: number;
 }
+
+export const NO_ALLOWANCE: Readonly<BandwidthAllowance> = { errorDb: 0, leakageDb: 0, skirtShare: 0 };
 
 /** Zero for a receiver that measures in 200 kHz, or does not say. */
 export function bandwidthAllowance(info: ReceiverInfo | null): BandwidthAllowance {
   const { bandwidthHz, stepHz } = info ?? {};
-  if (bandwidthHz === undefined || !(bandwidthHz > 0)) return { errorDb: 0, leakageDb: 0 };
+  if (bandwidthHz === undefined || !(bandwidthHz > 0)) return { ...NO_ALLOWANCE };
   // Summed bins make a window of the right width with blurred edges; a single filter has its own width.
   const summed = stepHz !== undefined;
   const widthHz = summed ? CHANNEL_HZ : bandwidthHz;
@@ -74,5 +81,7 @@ export function bandwidthAllowance(info: ReceiverInfo | null): BandwidthAllowanc
     shareDb(offsetHz, widthHz, sigmaHz) - shareDb(offsetHz, CHANNEL_HZ, CARRIER_SIGMA_HZ);
   const errorDb = Math.max(Math.abs(changeDb(0)), Math.abs(10 * Math.log10(widthHz / CHANNEL_HZ)));
   const tenth = (valueDb: number): number => Math.round(10 * valueDb) / 10;
-  return { errorDb: tenth(errorDb), leakageDb: tenth(Math.max(0, changeDb(CHANNEL_HZ))) };
+  // The mean of sinc² far from its peak is 1 / (2π²k²), k bins away.
+  const skirtShare = summed && UNWINDOWED.includes(info?.driver ?? '') ? stepHz / (2 * Math.PI ** 2 * CHANNEL_HZ) : 0;
+  return { skirtShare, errorDb: tenth(errorDb), leakageDb: tenth(Math.max(0, changeDb(CHANNEL_HZ))) };
 }

@@ -8,7 +8,7 @@ import {
   type ReceiverInfo,
   STEPS_PER_DB,
 } from './reading.js';
-import { type BandwidthAllowance, bandwidthAllowance, changedSettings } from './receiver-fit.js';
+import { type BandwidthAllowance, bandwidthAllowance, changedSettings, NO_ALLOWANCE } from './receiver-fit.js';
 import { type Counted, percentile } from './statistics.js';
 import type { MeasuringPoint } from './types.js';
 
@@ -85,7 +85,7 @@ export class PointSamples {
   /** Readings of the window that were left out because the point was moved or recalibrated after them. */
   superseded = 0;
   /** The widest that any of its readings needs. */
-  readonly allowance: BandwidthAllowance = { errorDb: 0, leakageDb: 0 };
+  readonly allowance: BandwidthAllowance = { ...NO_ALLOWANCE };
   private settingsHold = true;
   private added = 0;
   private readonly channels = new Map<number, ChannelSamples>();
@@ -98,9 +98,10 @@ export class PointSamples {
   use(receiver: ReceiverInfo | null): void {
     this.settingsHold = changedSettings(this.point.calibration.settings, receiver).length === 0;
     if (!this.settingsHold) return;
-    const { errorDb, leakageDb } = bandwidthAllowance(receiver);
-    this.allowance.errorDb = Math.max(this.allowance.errorDb, errorDb);
-    this.allowance.leakageDb = Math.max(this.allowance.leakageDb, leakageDb);
+    const needed = bandwidthAllowance(receiver);
+    for (const key of ['errorDb', 'leakageDb', 'skirtShare'] as const) {
+      this.allowance[key] = Math.max(this.allowance[key], needed[key]);
+    }
   }
 
   add({ channel, level, unit, overload, cell }: Measurement): void {
@@ -127,6 +128,16 @@ export class PointSamples {
     const next = new PointSamples(point);
     next.superseded = this.superseded + this.added;
     return next;
+  }
+
+  /** The levels that count, as field strength, from the lowest. */
+  distribution({ channel, downlinkMhz }: PlannedChannel): Counted[] {
+    return (
+      this.channels
+        .get(channel)
+        ?.levels.toField(this.point, downlinkMhz)
+        .counts.sort((a, b) => a[0] - b[0]) ?? []
+    );
   }
 
   summary({ channel, downlinkMhz }: PlannedChannel): ChannelSummary {

@@ -21,6 +21,8 @@ import type {
 
 export const NOISE_MARGIN_DB = 3;
 const SECOND_ADJACENT_REJECTION_DB = 45;
+/** The skirt is a mean: a carrier between two bins leaks 3 dB more, and near half the sample rate another 4 dB. */
+const SKIRT_MARGIN_DB = 7;
 const MIN_CELL_LEVELS = 5;
 const NO_LOW = Number.NEGATIVE_INFINITY;
 const NO_HIGH = Number.POSITIVE_INFINITY;
@@ -36,6 +38,8 @@ interface Observation extends ChannelSummary {
   /** The highest medians one and two channels away. */
   adjacentDbuvM: number;
   secondAdjacentDbuvM: number;
+  /** What an FFT with no window spreads here from the channels two and more away. */
+  skirtDbuvM: number;
 }
 
 interface Bounds {
@@ -127,7 +131,8 @@ function boundsAt(rules: Rules, seen: Observation, lineKm: number, homeCarrier: 
   }
   if (
     atLeast(seen.adjacentDbuvM - m, point.calibration.adjacentRejectionDb - seen.allowance.leakageDb) ||
-    atLeast(seen.secondAdjacentDbuvM - m, SECOND_ADJACENT_REJECTION_DB - seen.allowance.leakageDb)
+    atLeast(seen.secondAdjacentDbuvM - m, SECOND_ADJACENT_REJECTION_DB - seen.allowance.leakageDb) ||
+    atLeast(seen.skirtDbuvM + SKIRT_MARGIN_DB, m)
   ) {
     lowDbuvM = NO_LOW;
     reasons.push('adjacent-carrier');
@@ -161,7 +166,7 @@ function statusOf(lowDbuvM: number | null, highDbuvM: number | null, limitDbuvM:
 }
 
 /** Rule 8. A decoded MCC outranks the lists, since a BSIC is only one of 64 and is used again everywhere. */
-function sideOf(rules: Rules, { mcc, bsic }: CellIdentity): AttributedCell['side'] {
+export function sideOf(rules: Rules, { mcc, bsic }: CellIdentity): AttributedCell['side'] {
   if (mcc !== null) {
     const party = rules.arrangement.parties.find((candidate) => candidate.mcc.includes(mcc));
     if (!party) return 'unidentified';
@@ -296,6 +301,14 @@ function observe({ arrangement, border }: Rules, samples: PointSamples): Observa
     summaries
       .filter(({ channel }) => channelsApart(arrangement, channel.downlinkMhz, from.downlinkMhz) === apart)
       .reduce((highest, { summary }) => Math.max(highest, summary.medianDbuvM ?? NO_LOW), NO_LOW);
+  const skirtAt = (at: PlannedChannel): number => {
+    let power = 0;
+    for (const { channel, summary } of summaries) {
+      const apart = channelsApart(arrangement, channel.downlinkMhz, at.downlinkMhz);
+      if (apart >= 2) power += 10 ** ((summary.medianDbuvM ?? NO_LOW) / 10) / apart ** 2;
+    }
+    return 10 * Math.log10(power * samples.allowance.skirtShare);
+  };
   return summaries.map(({ channel, summary }) => ({
     ...summary,
     point,
@@ -304,6 +317,7 @@ function observe({ arrangement, border }: Rules, samples: PointSamples): Observa
     noiseFloorDbuvM: noiseFloorDbuvM(point.calibration, channel),
     adjacentDbuvM: strongestAway(channel, 1),
     secondAdjacentDbuvM: strongestAway(channel, 2),
+    skirtDbuvM: samples.allowance.skirtShare > 0 ? skirtAt(channel) : NO_LOW,
   }));
 }
 

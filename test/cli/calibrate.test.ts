@@ -6,7 +6,7 @@ import { bandwidthAllowance } from '../../src/assessment/receiver-fit.js';
 import { loadArrangement, loadStation } from '../../src/index.js';
 import { SimulatedReceiver } from '../../src/simulator/receiver.js';
 import { filteredDbm } from '../../src/simulator/spectrum.js';
-import { WindowSamples } from '../../src/station/window-samples.js';
+import { WindowSamples } from '../../src/store/window-samples.js';
 import { startCli, until } from '../support/cli.js';
 import { CALIBRATION, NORTH, SOUTH, stationFile } from '../support/station.js';
 
@@ -112,6 +112,15 @@ describe("a receiver's settings in the verdict", () => {
       reasons: ['adjacent-carrier'],
       uncertaintyDb: 4.8,
     });
+  });
+
+  it('does not take the skirt of an FFT with no window for a carrier', () => {
+    // The response of a 32-point DFT to a tone 6.5 bins (three channels) away.
+    const leak = (bins) => (Math.sin(Math.PI * bins) / (32 * Math.sin((Math.PI * bins) / 32))) ** 2;
+    const leakDb = 10 * Math.log10((leak(6.5) * 200) / 87.5);
+    const receiver = { driver: 'rtl_power', bandwidthHz: 87_500, stepHz: 87_500 };
+    expect(verdict({}, receiver, { 960: -60 + leakDb, 963: -60 })).toMatchObject({ reasons: ['adjacent-carrier'] });
+    expect(verdict({}, receiver, { 960: -70, 963: -60 }).status).toBe('exceeded');
   });
 
   it.each([120_000, 150_000, 200_000, 250_000, 300_000, 500_000])(
