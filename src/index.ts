@@ -9,7 +9,7 @@ export { type ReadingsFileOptions, readReadingsCsv } from './files/readings-csv.
 export type { Border, BorderLocation } from './geo/border.js';
 export type {
   AlertPayload,
-  AssessmentPayload,
+  AssessmentPayload, CellPayload,
   HealthAlertPayload,
   HealthPayload,
   StatusPayload,

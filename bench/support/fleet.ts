@@ -41,7 +41,7 @@ export async function createFleet(template: Station, size: number, folder: strin
     const log = new ReadingsLog(store);
     const config = { ...template.config, dataDir, station: { ...template.config.station, id } };
     const links = new Links();
-    await links.create({ ...template, config }, log, () => {}, SILENT);
+    await links.create({ ...template, config }, log, loadStationKey(dataDir), () => {}, SILENT);
     links.start();
     defer(() => links.stop());
     const recorder = new Recorder(log, systemClock, 'always', { onStored(): void {}, onWithdrawn(): void {} });

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { PlannedChannel } from '../arrangement/arrangement.js';
 import { type Calibration, fieldOffsetDb } from '../assessment/calibration.js';
+import { describeCell } from '../assessment/cells.js';
 import type { CellIdentity, LevelUnit, Measurement } from '../assessment/reading.js';
 import { cellKey } from '../assessment/samples.js';
 import { median, toTenth } from '../assessment/statistics.js';
@@ -119,8 +120,6 @@ function describe(health: ReceiverHealth, rows: readonly ChannelRow[]): string {
     Object.entries(values)
       .map(([key, value]) => `${key} ${value}`)
       .join(', ');
-  const cellText = ({ bsic, mcc, mnc }: CellIdentity): string =>
-    `BSIC ${bsic ?? '?'}${mcc ? ` (${mcc}-${mnc ?? '?'})` : ''}`;
   const levels = table(
     ['Channel', 'MHz>', 'Level>', 'Unit', 'dBµV/m>', 'Readings>', 'Overloaded>', 'Cells'],
     rows.map((row) => [
@@ -131,7 +130,7 @@ function describe(health: ReceiverHealth, rows: readonly ChannelRow[]): string {
       tenths(row.fieldDbuvM),
       String(row.samples),
       String(row.overloaded),
-      row.cells.map(cellText).join(', '),
+      row.cells.map(describeCell).join('; '),
     ]),
   );
   const identity = printable(`Receiver: ${pairs(health.info ?? { driver: health.driver })}`);

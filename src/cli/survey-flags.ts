@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
+import { wholeNumber } from './flag-values.js';
 
 export interface SurveyFlags {
   config: string;
@@ -13,12 +14,6 @@ export interface SurveyFlags {
   acrossDays?: boolean;
   json?: boolean;
 }
-
-type WholeNumber = (min: number, max: number) => (text: string) => number;
-const wholeNumber: WholeNumber = (min, max) => (text) => {
-  if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
-  throw new InvalidArgumentError(`Give a whole number from ${min} to ${max}.`);
-};
 
 /** It becomes part of MQTT topics and of point ids. */
 function surveyName(text: string): string {

@@ -1,42 +1,14 @@
-import { z } from 'zod';
-import { calibrationSchema } from '../assessment/calibration.js';
 import { type CellIdentity, isPossibleLevel, type Reading } from '../assessment/reading.js';
 import type { RejectCause } from '../receivers/driver.js';
+import { parsePointSetup } from '../store/point-setup.js';
 import { RunWriter, readRun, unpackRuns } from '../store/readings-codec.js';
 import { MAX_RECORD_SPAN_MS, type PointSetup } from '../store/readings-log.js';
-import { unpackJson } from '../store/record.js';
 import { type Batch, BatchRefusal, parsing } from './batch.js';
 import { isShared } from './batch-builder.js';
 import type { Link } from './batch-chain.js';
 import type { RemotePoint, Tally } from './remote-point.js';
 
-const MAX_DEFINITION_BYTES = 256 << 10;
 const MAX_CACHED_DEFINITIONS = 64;
-
-const text = z.string().max(1024);
-const setupSchema = z.object({
-  point: z.object({
-    id: z.string().min(1).max(64),
-    lat: z.number().min(-90).max(90),
-    lon: z.number().min(-180).max(180),
-    positionErrorM: z.number().min(0).optional(),
-    antennaHeightM: z.number().min(0).max(1000),
-    calibration: calibrationSchema,
-  }),
-  receiver: z
-    .object({
-      driver: text,
-      model: text.optional(),
-      serialNumber: text.optional(),
-      firmware: text.optional(),
-      bandwidthHz: z.number().optional(),
-      stepHz: z.number().optional(),
-      mode: z.string().max(256).optional(),
-      detector: text.optional(),
-      gainDb: z.number().optional(),
-    })
-    .nullable(),
-});
 
 /** The first and last instant, as the station's record states them. */
 export interface Span {
@@ -141,7 +113,7 @@ export class BatchReader {
     const known = this.definitions.get(payload);
     if (known) return known;
     const { point, receiver } = parsing('the definition of a point', () =>
-      setupSchema.parse(unpackJson(Buffer.from(payload, 'base64'), MAX_DEFINITION_BYTES)),
+      parsePointSetup(Buffer.from(payload, 'base64')),
     );
     const id = this.points.get(point.id)?.id ?? point.id;
     const definition = { remoteId: point.id, setup: { point: { ...point, id }, receiver } };

@@ -1,12 +1,13 @@
 import type { Logger } from 'pino';
-import { windowStartMs } from '../assessment/verdict.js';
+import { sideOf, windowStartMs } from '../assessment/verdict.js';
+import { CellRegister } from '../store/cell-register.js';
 import { LIVE, type Period, type ReadingsLog, remoteSource } from '../store/readings-log.js';
 import type { Store } from '../store/store.js';
 import { type DueWindow, VerdictLog } from '../store/verdict-log.js';
+import { WindowSamples } from '../store/window-samples.js';
 import { Alerter } from './alerter.js';
 import type { Station } from './config/load.js';
 import { isRemote } from './config/schema.js';
-import { WindowSamples } from './window-samples.js';
 
 /** Stores the `rules` record that the verdicts of these sections refer to. */
 export function defineRules(
@@ -116,6 +117,7 @@ export class Assessor {
       const current = this.verdicts.append(window, rulesSeq, assessments);
       this.verdicts.clearDue(window);
       if (!current) return [];
+      new CellRegister(this.store).note([...samples.sightings.values()], (identity) => sideOf(rules, identity));
       const changes = this.alerter.update(window, current, previous);
       if (changes.length > 0 || this.alerter.concerns(current)) this.verdicts.keep(window);
       return changes;

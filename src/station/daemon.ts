@@ -1,13 +1,17 @@
 /** Where the parts of a running station are wired together. */
 import type { Logger } from 'pino';
 import { InputError } from '../errors.js';
+import { loadStationKey, type StationKey } from '../exchange/station-key.js';
 import { type Clock, systemClock } from '../health/clock.js';
 import type { HealthReport, PointHealth } from '../health/report.js';
+import type { IqClip } from '../receivers/driver.js';
 import { Supervisor } from '../receivers/supervisor.js';
 import { lockDataDir } from '../store/lock.js';
 import { ReadingsLog } from '../store/readings-log.js';
 import { Store } from '../store/store.js';
+import { ClipKeeper } from './clip-keeper.js';
 import { measuringPoint, type Station } from './config/load.js';
+import { HeadSigner } from './head-signer.js';
 import { Links } from './links.js';
 import { Monitor } from './monitor.js';
 import { Pipeline } from './pipeline.js';
@@ -25,6 +29,8 @@ export class Daemon {
   private readonly links: Links;
   private readonly pipeline: Pipeline;
   private readonly monitor: Monitor;
+  private readonly heads: HeadSigner;
+  private readonly clips: ClipKeeper;
   private readonly receivers = new Map<string, Supervisor>();
   private readonly onProgress: DaemonOptions['onProgress'];
   /** What to release at the end, last first. */
@@ -43,8 +49,9 @@ export class Daemon {
       const store = Store.open(config.dataDir);
       held.unshift(() => store.close());
       const readings = new ReadingsLog(store);
-      const daemon = new Daemon(station, readings, held, log, options);
-      await daemon.links.create(station, readings, (...stored) => daemon.pipeline.onRemoteStored(...stored), log);
+      const key = loadStationKey(config.dataDir);
+      const daemon = new Daemon(station, readings, key, held, log, options);
+      await daemon.links.create(station, readings, key, (...stored) => daemon.pipeline.onRemoteStored(...stored), log);
       await daemon.serveStatus(station, store);
       daemon.run();
       return daemon;
@@ -57,6 +64,7 @@ export class Daemon {
   private constructor(
     station: Station,
     readings: ReadingsLog,
+    key: StationKey,
     held: (() => unknown)[],
     log: Logger,
     options: DaemonOptions,
@@ -78,6 +86,10 @@ export class Daemon {
         new Supervisor(point.receiver, { channels, log: log.child({ point: point.id }), ...input }),
       );
     }
+    this.heads = new HeadSigner(station, readings.store, key, clock);
+    const clipOf = (pointId: string, channel: number): IqClip | null =>
+      this.receivers.get(pointId)?.clip(channel) ?? null;
+    this.clips = new ClipKeeper(station, readings.store, clipOf, log);
     this.monitor = new Monitor(
       station,
       readings,
@@ -102,6 +114,7 @@ export class Daemon {
     clearTimeout(this.timer);
     const stopping = [...this.receivers.values()].map((receiver) => receiver.stop());
     this.pipeline.advance();
+    this.signHead(true);
     await Promise.all([...stopping, this.links.stop()]);
     const { held } = this.pipeline.recorder;
     if (held > 0) this.log.error(`${held} readings are lost, because the store could not be written`);
@@ -137,9 +150,17 @@ export class Daemon {
   private tick(): void {
     const startedMs = performance.now();
     const waitMs = this.pipeline.advance();
+    this.clips.advance(this.pipeline.recorder.time.nowMs());
     this.monitor.advance();
+    this.signHead(false);
     if (!this.pipeline.stuck) this.onProgress?.();
     this.timer = setTimeout(() => this.tick(), Math.max(0, waitMs - (performance.now() - startedMs)));
+  }
+
+  private signHead(closing: boolean): void {
+    const { time } = this.pipeline.recorder;
+    if (this.pipeline.storeError === null && time.stretch.trusted)
+      this.pipeline.write(() => this.heads.advance(time.nowMs(), closing));
   }
 
   private receiverHealth(): PointHealth[] {

@@ -3,8 +3,8 @@ import { LEVEL_UNITS, type LevelUnit, type Reading } from '../assessment/reading
 import { percentile, toTenth } from '../assessment/statistics.js';
 import type { Assessment, MeasuringPoint, PointResult, Rules, SectionWindow } from '../assessment/types.js';
 import type { PointSetup } from '../store/readings-log.js';
+import { WindowSamples } from '../store/window-samples.js';
 import type { Station } from './config/load.js';
-import { WindowSamples } from './window-samples.js';
 
 /** The median of a point's uncalibrated levels, in their own unit. It decides nothing. */
 interface Received {

@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
 import { Hub } from '../exchange/hub.js';
 import { Sharer } from '../exchange/sharer.js';
-import { loadStationKey } from '../exchange/station-key.js';
+import type { StationKey } from '../exchange/station-key.js';
 import type { OutputHealth } from '../health/report.js';
 import type { InfluxOutput } from '../outputs/influx/output.js';
 import type { MqttOutput } from '../outputs/mqtt/output.js';
@@ -22,7 +22,13 @@ export class Links {
   private sharer: Sharer | undefined;
 
   /** A client library is loaded only if it is configured, to spare a small box the memory. */
-  async create(station: Station, readings: ReadingsLog, onRemoteStored: OnRemoteStored, log: Logger): Promise<void> {
+  async create(
+    station: Station,
+    readings: ReadingsLog,
+    key: StationKey,
+    onRemoteStored: OnRemoteStored,
+    log: Logger,
+  ): Promise<void> {
     const { config, rules, sections, sectionOf } = station;
     const { mqtt, influx } = config;
     const { store } = readings;
@@ -41,7 +47,6 @@ export class Links {
     }
     if (!mqtt) return;
     const { MqttOutput } = await import('../outputs/mqtt/output.js');
-    const key = mqtt.shareReadings ? loadStationKey(config.dataDir) : undefined;
     this.mqtt = new MqttOutput({
       stationId,
       sections: [...sections.keys()],
@@ -49,7 +54,7 @@ export class Links {
       store,
       log: log.child({ output: 'mqtt' }),
       bulkLanes: (connection) => {
-        if (!key) return [];
+        if (!mqtt.shareReadings) return [];
         this.sharer = new Sharer({
           stationId,
           key,

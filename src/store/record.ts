@@ -1,7 +1,21 @@
 import { createHash } from 'node:crypto';
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 
-export const OTHER_KINDS = ['point', 'rules', 'verdicts', 'alert', 'health', 'clock', 'withdrawal', 'pruned'] as const;
+export const OTHER_KINDS = [
+  'point',
+  'rules',
+  'verdicts',
+  'alert',
+  'health',
+  'clock',
+  'withdrawal',
+  'pruned',
+  'cell',
+  'clip',
+  'coordination',
+  'deadlines',
+  'head',
+] as const;
 export type RecordKind = 'readings' | (typeof OTHER_KINDS)[number];
 
 export interface NewRecord {

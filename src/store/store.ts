@@ -136,6 +136,11 @@ export class Store {
     return this.sql<StoredRecord>(`SELECT ${RECORD_COLUMNS} FROM records WHERE seq = ?`).get(seq);
   }
 
+  last(kind: Exclude<RecordKind, 'readings'>): StoredRecord | undefined {
+    const newest = `SELECT ${RECORD_COLUMNS} FROM records WHERE kind <> 'readings' AND kind = ? ORDER BY seq DESC LIMIT 1`;
+    return this.sql<StoredRecord>(newest).get(kind);
+  }
+
   /** The hash that the record after `seq` is linked to. Retention keeps it for the last record of what it removes. */
   hashAt(seq: number): Buffer | undefined {
     if (seq === CHAIN_START.seq) return CHAIN_START.hash;
@@ -168,8 +173,8 @@ export class Store {
   }
 
   /** Every record, or all of one kind, in the order of the chain and in flat memory. */
-  *walk(kind?: RecordKind): Generator<StoredRecord> {
-    for (let seq = 0, more = true; more; ) {
+  *walk(kind?: RecordKind, afterSeq = 0): Generator<StoredRecord> {
+    for (let seq = afterSeq, more = true; more; ) {
       const batch = this.batchAfter(seq, { kind, maxRecords: PAGE_RECORDS, maxBytes: PAGE_BYTES });
       yield* batch.records;
       seq = batch.records.at(-1)?.seq ?? seq;

@@ -85,6 +85,28 @@ export class VerdictLog {
     return later.get(section, startMs, ` ${channel}${LETTERS.exceeded}`) !== undefined;
   }
 
+  /** The end of the last exceeded window that had ended by `untilMs`. */
+  lastExceededMs(section: string, channel: number, untilMs: number): number | null {
+    const last = this.store.sql<{ endMs: number | null }>(
+      'SELECT max(end_ms) AS endMs FROM windows WHERE section = ? AND end_ms <= ? AND instr(statuses, ?)',
+    );
+    return last.get(section, untilMs, ` ${channel}${LETTERS.exceeded}`)?.endMs ?? null;
+  }
+
+  /** For each section with verdicts in a period, the `rules` records that they used. The last one used comes last. */
+  rulesDuring({ fromMs, toMs }: Period): Map<string, number[]> {
+    const during = this.store.sql<{ section: string; seq: number }>(
+      'SELECT section, seq FROM windows WHERE end_ms > ? AND start_ms < ? ORDER BY section, start_ms',
+    );
+    const used = new Map<string, number[]>();
+    for (const { section, seq } of during.iterate(fromMs, toMs)) {
+      const rulesSeq = this.load(seq)?.rulesSeq;
+      if (rulesSeq !== undefined)
+        used.set(section, [...(used.get(section) ?? []).filter((other) => other !== rulesSeq), rulesSeq]);
+    }
+    return used;
+  }
+
   latest(section: string): Verdicts | undefined {
     return this.load(this.store.getState<{ seq: number }>(`latest/${section}`)?.seq);
   }

@@ -2,7 +2,7 @@ import type { Assessment, MeasuringPoint, SectionWindow } from '../assessment/ty
 import { InputError } from '../errors.js';
 import { defineRules } from '../station/assessor.js';
 import type { Station } from '../station/config/load.js';
-import { WindowSamples } from '../station/window-samples.js';
+import { WindowSamples } from '../store/window-samples.js';
 import { type ReadingBatch, ReadingsLog, SURVEYED } from '../store/readings-log.js';
 import type { Store } from '../store/store.js';
 import { VerdictLog } from '../store/verdict-log.js';

@@ -38,7 +38,7 @@ describe('run, with two serial receivers and Mosquitto', () => {
 
     const late = await subscribe(broker.url);
     await until(
-      () => late.messages.filter(({ retain, topic }) => retain && !topic.includes('health-alert')).length === 22,
+      () => late.messages.filter(({ retain, topic }) => retain && !topic.includes('health-alert')).length === 23,
     );
     expect(late.messages.every(({ qos, body }) => qos === 1 && body.version === 1)).toBe(true);
     expect(late.on(STATUS)[0].state).toBe('online');

@@ -10,7 +10,8 @@ test("the demo's page shows its alert on a phone and a desktop, and goes stale w
   const demo = startCli(['demo', '--seconds', '110']);
   const url = await until(() => /Status page: (http\S+)/.exec(demo.stdout)?.[1]);
   const page = await open(url, PHONE);
-  await shows(page, '#attention', /Alert on channel 963/);
+  await shows(page, '#attention', /Alert on channel 963.*Heard: 250-99 LAC 100 cell 963 BSIC 21/);
+  await shows(page, '#cells', /958 Latvia 247-99 LAC 100 cell 958 BSIC 33/);
   await shows(page, '[data-channel="958"]', 'LVA●');
   await shows(page, '[data-channel="969"]', /RUS.*Not applicable/);
   await shows(page, '#receivers', '2 of 2 receiving');

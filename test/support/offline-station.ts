@@ -26,6 +26,7 @@ export function offlineStation({ bootMs = NOON_MS, ...keys } = {}) {
   let inputs;
   const rig = {
     ...folder,
+    station,
     store,
     time,
     deliveredSeq: Number.POSITIVE_INFINITY,
@@ -39,10 +40,12 @@ export function offlineStation({ bootMs = NOON_MS, ...keys } = {}) {
       time.elapsedMs += durationMs;
       while (rig.pipeline.advance() === 0);
     },
-    /** One reading of channel 960 from each point, each second. */
-    measure(seconds, level) {
+    /** One reading of channel 960 from each point, each second, and one of each cell. */
+    measure(seconds, level, cells = []) {
       for (let second = 0; second < seconds; second++) {
-        for (const input of inputs) input.onMeasurement({ channel: 960, level, unit: 'dBuV/m' });
+        for (const input of inputs) {
+          for (const cell of [undefined, ...cells]) input.onMeasurement({ channel: 960, level, unit: 'dBuV/m', cell });
+        }
         rig.pass(1000);
       }
     },

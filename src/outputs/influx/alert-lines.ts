@@ -1,3 +1,4 @@
+import { describeCell } from '../../assessment/cells.js';
 import type { Position } from '../../geo/geodesy.js';
 import { alertIn, type ExceedanceAlert } from '../../store/alert-log.js';
 import type { StoredRecord } from '../../store/record.js';
@@ -16,8 +17,9 @@ function sequenceOf(store: Store, { seq }: StoredRecord): bigint {
   return BigInt(Math.floor(firstMs / MINUTE_MS)) * RECORDS_PER_STORE + BigInt(seq);
 }
 
-function describe({ assessment: { status, medianDbuvM, limitDbuvM, source } }: ExceedanceAlert): string {
-  return `${status}: median ${medianDbuvM} dBµV/m, limit ${limitDbuvM}, source ${source}`;
+function describe({ assessment: { status, medianDbuvM, limitDbuvM, source, cells } }: ExceedanceAlert): string {
+  const identities = cells.length > 0 ? ` (${cells.map(describeCell).join('; ')})` : '';
+  return `${status}: median ${medianDbuvM} dBµV/m, limit ${limitDbuvM}, source ${source}${identities}`;
 }
 
 /** The `alert` measurement: one point for each change of an alert. */

@@ -1,3 +1,4 @@
+import { describeCell } from '../../assessment/cells.js';
 import type { Assessment, Status } from '../../assessment/types.js';
 import type { StoredRecord } from '../../store/record.js';
 import type { Store } from '../../store/store.js';
@@ -26,6 +27,7 @@ function fieldsOf(assessment: Assessment, revision: number): Fields {
     reasons: assessment.reasons.join(', '),
     severity: assessment.severity ?? '',
     source: assessment.source,
+    cells: assessment.cells.map(describeCell).join('; '),
     ...figure('median', 'dbuvm', assessment.medianDbuvM),
     ...figure('low', 'dbuvm', assessment.lowDbuvM),
     ...figure('high', 'dbuvm', assessment.highDbuvM),

@@ -6,7 +6,9 @@ import { Follower, type Lane, RefusedError } from '../follower.js';
 import { alertLines } from './alert-lines.js';
 import { assessmentLines } from './assessment-lines.js';
 import { BodyPacker, type LineSink } from './bodies.js';
+import { cellLine } from './cell-lines.js';
 import { InfluxClient, type InfluxServer } from './client.js';
+import { headLine } from './head-line.js';
 import { healthLines } from './health-lines.js';
 import { centreOf, pointPositions } from './positions.js';
 import { type ReadingContext, ReadingLines } from './reading-lines.js';
@@ -46,8 +48,14 @@ export class InfluxOutput {
         const centre = centreOf(locate());
         for (const record of records) alertLines(stationId, store, centre, record).forEach(add);
       }),
+      this.lane('cells', 'cell', (records, add) => {
+        for (const record of records) add(cellLine(stationId, record));
+      }),
       this.lane('verdicts', 'verdicts', (records, add) => {
         for (const record of records) assessmentLines(stationId, store, record).forEach(add);
+      }),
+      this.lane('heads', 'head', (records, add) => {
+        for (const record of records) add(headLine(record));
       }),
       this.lane('health', 'health', (records, add) => {
         const positions = locate();

@@ -1,6 +1,8 @@
 import type { Logger } from 'pino';
 import type { HealthReport, OutputHealth } from '../../health/report.js';
 import { type Alert, AlertLog, alertIn } from '../../store/alert-log.js';
+import { CellRegister, cellIn } from '../../store/cell-register.js';
+import { unpackJson } from '../../store/record.js';
 import type { Store } from '../../store/store.js';
 import { VerdictLog, verdictsIn } from '../../store/verdict-log.js';
 import { Follower, type Lane, RefusedError } from '../follower.js';
@@ -51,10 +53,22 @@ export class MqttOutput {
             send: (records) => this.publishAll(records.map((record) => topics.alert(alertIn(record)))),
           },
           {
+            name: 'cells',
+            kind: 'cell',
+            maxRecords: 1,
+            send: (records) => this.publishAll(records.map((record) => topics.cell(cellIn(record)))),
+          },
+          {
             name: 'verdicts',
             kind: 'verdicts',
             maxRecords: 1,
             send: (records) => this.publishAll(records.flatMap((record) => topics.verdicts(verdictsIn(record)))),
+          },
+          {
+            name: 'heads',
+            kind: 'head',
+            maxRecords: 1,
+            send: (records) => this.publishAll(records.map(({ payload }) => topics.chainHead(unpackJson(payload)))),
           },
           ...(options.bulkLanes?.(this.connection) ?? []),
         ],
@@ -91,7 +105,8 @@ export class MqttOutput {
 
   /** For an alert that says that the store cannot be written. It is sent again once it has been stored. */
   publishUnstored(alert: Alert): Promise<void> {
-    return this.connection.publish(this.topics.alert(alert));
+    // Not retained: after a kill, no later run would know of it and clear it. `health` holds the condition meanwhile.
+    return this.connection.publish(this.topics.alert(alert), { retain: false });
   }
 
   health(): OutputHealth {
@@ -120,6 +135,8 @@ export class MqttOutput {
     const verdicts = new VerdictLog(store);
     const messages = [
       ...new AlertLog(store).latest().map((alert) => topics.alert(alert)),
+      ...new CellRegister(store).all().flatMap((cell) => (cell.id ? topics.cell(cell) : [])),
+      ...[store.last('head') ?? []].flat().map(({ payload }) => topics.chainHead(unpackJson(payload))),
       ...sections.flatMap((section) => verdicts.latest(section) ?? []).flatMap((latest) => topics.verdicts(latest)),
     ];
     await this.publishAll(messages.filter(({ topic }) => !refreshed.has(topic))).catch((error: unknown) => {

@@ -1,6 +1,8 @@
 import type { Assessment } from '../../assessment/types.js';
+import type { SignedHead } from '../../exchange/chain-head.js';
 import type { HealthReport } from '../../health/report.js';
 import type { Alert, ExceedanceAlert, HealthAlert } from '../../store/alert-log.js';
+import type { RegisteredCell } from '../../store/cell-register.js';
 import type { Verdicts } from '../../store/verdict-log.js';
 
 export const PAYLOAD_VERSION = 1;
@@ -14,6 +16,7 @@ export type StatusPayload = { version: number; state: 'online' | 'offline' };
 export type AssessmentPayload = { version: number; revision: number } & Assessment;
 export type AlertPayload = { version: number } & ExceedanceAlert;
 export type HealthAlertPayload = { version: number } & HealthAlert;
+export type CellPayload = { version: number } & RegisteredCell;
 export type HealthPayload = { version: number } & HealthReport;
 
 /** Every topic of one station, with its payload. docs/mqtt.md describes them. */
@@ -46,6 +49,14 @@ export class Topics {
     if (alert.kind === 'exceedance') return this.message(`alert/${alert.section}/${alert.channel}`, alert);
     // A point's id may hold characters that mean something in a topic.
     return this.message(`health-alert/${alert.kind}/${alert.subject.replace(/[%/+#]/g, encodeURIComponent)}`, alert);
+  }
+
+  cell(cell: RegisteredCell): Message {
+    return this.message(`cell/${cell.channel}/${cell.id}`, cell);
+  }
+
+  chainHead(head: SignedHead): Message {
+    return this.message('chain-head', head);
   }
 
   private message(suffix: string, body: object): Message {

@@ -1,3 +1,4 @@
+import { describeCell } from '../../assessment/cells.js';
 import { AlertLog, type ExceedanceAlert } from '../../store/alert-log.js';
 import type { Store } from '../../store/store.js';
 import type { OpenAlert, Severity } from './page/contract.js';
@@ -8,7 +9,16 @@ export function criticalFirst(a: { severity: Severity }, b: { severity: Severity
 
 function brief({ id, severity, raisedAt, section, channel, assessment }: ExceedanceAlert): OpenAlert {
   const { medianDbuvM, limitDbuvM } = assessment;
-  return { id, severity, raisedAt, section, channel, medianDbuvM, limitDbuvM };
+  return {
+    id,
+    severity,
+    raisedAt,
+    section,
+    channel,
+    medianDbuvM,
+    limitDbuvM,
+    cells: assessment.cells.map(describeCell),
+  };
 }
 
 /** The open exceedance alerts. A hub has thousands of past ones, so they are read again only after a change. */

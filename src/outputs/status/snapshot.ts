@@ -1,8 +1,10 @@
 import { neighbourOf } from '../../arrangement/arrangement.js';
+import { describeCell } from '../../assessment/cells.js';
 import { REASONS } from '../../assessment/reasons.js';
 import type { MeasuringPoint } from '../../assessment/types.js';
 import { limitDbuvMOf, lineKmOf } from '../../assessment/verdict.js';
 import type { HealthReport } from '../../health/report.js';
+import { CellRegister } from '../../store/cell-register.js';
 import { VerdictLog } from '../../store/verdict-log.js';
 import { criticalFirst, OpenAlerts } from './open-alerts.js';
 import {
@@ -62,6 +64,9 @@ export class Snapshots {
     for (const alert of alerts) alertsBySection.set(alert.section, (alertsBySection.get(alert.section) ?? 0) + 1);
     const sketch = this.sketches.get(section) ?? sketchOf(rules, members);
     this.sketches.set(section, sketch);
+    const cells = new CellRegister(this.source.store)
+      .all()
+      .sort((a, b) => Date.parse(b.lastHeard) - Date.parse(a.lastHeard));
     const neighbour = neighbourOf(rules.arrangement, rules.party);
     return {
       version: API_VERSION,
@@ -73,6 +78,11 @@ export class Snapshots {
       health: healthSummary(health),
       alerts: alerts.slice(0, MAX_LISTED),
       alertCount: alerts.length,
+      cells: cells
+        .slice(0, MAX_LISTED)
+        .sort((a, b) => a.channel - b.channel)
+        .map((cell) => ({ ...cell, identity: describeCell(cell) })),
+      cellCount: cells.length,
       sections: [...sections.keys()].map((id) => ({ id, openAlerts: alertsBySection.get(id) ?? 0 })),
       channels: this.channels(),
       section,

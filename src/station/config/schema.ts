@@ -42,6 +42,8 @@ export interface StationConfig extends Pick<Rules, 'homeChannels' | 'coordinated
   alerts: AlertRule;
   points: PointConfig[];
   retentionDays: number;
+  chainHeadSeconds: number;
+  clips: { maxMb: number };
   health: HealthLimits;
   clock: { trust: TrustPolicy };
   mqtt?: MqttConfig;
@@ -204,6 +206,8 @@ export function stationSchema(folder: string, arrangement?: Arrangement): z.ZodT
       .prefault({}),
     points: pointsSchema(folder, arrangement),
     retentionDays: z.number().min(1).default(400),
+    chainHeadSeconds: z.number().min(1).default(600),
+    clips: z.strictObject({ maxMb: z.number().min(0).default(500) }).prefault({}),
     health: z
       .strictObject({
         stuckSeconds: z.number().positive().default(300),

@@ -28,13 +28,14 @@ function quiet({ verdicts, sections, section }: StatusDocument): HTMLElement {
 export function attention(status: StatusDocument, expanded: boolean): Child[] {
   const { alerts, health, sections } = status;
   const entries = [
-    ...alerts.map(({ severity, section, channel, medianDbuvM, limitDbuvM, raisedAt }) => ({
+    ...alerts.map(({ severity, section, channel, medianDbuvM, limitDbuvM, raisedAt, cells }) => ({
       severity,
       element: item(
         severity,
         severity,
         `Alert on channel ${channel}${sections.length > 1 ? ` in ${section}` : ''}`,
         `Median was ${tenths(medianDbuvM)} dBµV/m against a limit of ${limitDbuvM}. Open since ${dateAndTime(raisedAt)}. `,
+        cells.length > 0 && `Heard: ${cells.join('; ')}. `,
         section !== status.section &&
           html('button', { 'data-query': `${new URLSearchParams({ section, channel: `${channel}` })}` }, 'Show'),
       ),

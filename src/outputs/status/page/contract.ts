@@ -85,6 +85,17 @@ export interface OpenAlert {
   channel: number;
   medianDbuvM: number | null;
   limitDbuvM: number;
+  /** The identities decoded on the channel, in words. */
+  cells: string[];
+}
+
+export interface Cell {
+  channel: number;
+  side: 'home' | 'neighbour' | 'unidentified';
+  foreign: boolean;
+  identity: string;
+  firstHeard: string;
+  lastHeard: string;
 }
 
 export interface Condition {
@@ -134,6 +145,9 @@ export interface StatusDocument {
   health: Health;
   alerts: OpenAlert[];
   alertCount: number;
+  /** Those last heard, by channel. */
+  cells: Cell[];
+  cellCount: number;
   sections: { id: string; openAlerts: number }[];
   channels: Channel[];
   section: string;

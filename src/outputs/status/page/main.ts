@@ -1,5 +1,6 @@
 /** Asks the daemon once a second and draws the answer. What the reader has chosen lives in the address. */
 import { attention } from './attention.js';
+import { cells } from './cells.js';
 import { choice } from './choice.js';
 import { BadChoice, Client, type View } from './client.js';
 import { byId, show } from './dom.js';
@@ -30,6 +31,7 @@ function draw({ status, past }: View): void {
   show('history', ...history(status, past, !chosen.has('before')));
   show('verdicts', ...verdicts(status));
   show('sketch', ...map(status));
+  show('cells', ...cells(status));
   show('receivers', ...receivers(status));
   show('system', ...system(status));
   document.querySelector('main')?.removeAttribute('hidden');

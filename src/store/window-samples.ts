@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Reading } from '../assessment/reading.js';
-import { PointSamples } from '../assessment/samples.js';
+import type { CellIdentity, Reading } from '../assessment/reading.js';
+import { cellKey, PointSamples } from '../assessment/samples.js';
 import type { Assessment, MeasuringPoint, Rules, SectionWindow } from '../assessment/types.js';
 import { assessSection } from '../assessment/verdict.js';
-import type { PointSetup } from '../store/readings-log.js';
-import { measuringPoint } from './config/load.js';
+import type { Sighting } from './cell-register.js';
+import type { PointSetup } from './readings-log.js';
 
 interface Collected {
   samples: PointSamples;
@@ -13,6 +13,8 @@ interface Collected {
 
 /** The readings of one window, sorted to their points. */
 export class WindowSamples {
+  /** When each cell was first and last heard. */
+  readonly sightings: Map<string, Sighting> = new Map();
   private readonly byPoint = new Map<string, Collected>();
 
   /** A point is judged as it was when its last reading was taken, whatever the station file says of it by now. */
@@ -30,6 +32,22 @@ export class WindowSamples {
       collected.samples.use(setup.receiver);
     }
     collected.samples.add(reading);
+    if (reading.cell) this.sight(reading, reading.cell);
+  }
+
+  private sight({ channel, timeMs }: Reading, identity: CellIdentity): void {
+    const key = `${channel} ${cellKey(identity)}`;
+    const { firstMs = timeMs, lastMs = timeMs } = this.sightings.get(key) ?? {};
+    this.sightings.set(key, {
+      channel,
+      identity,
+      firstMs: Math.min(firstMs, timeMs),
+      lastMs: Math.max(lastMs, timeMs),
+    });
+  }
+
+  of(pointId: string): PointSamples | undefined {
+    return this.byPoint.get(pointId)?.samples;
   }
 
   get empty(): boolean {
@@ -37,9 +55,7 @@ export class WindowSamples {
   }
 
   assess(rules: Rules, window: SectionWindow, points: readonly MeasuringPoint[]): Assessment[] {
-    const samples = points.map(
-      (point) => this.byPoint.get(point.id)?.samples ?? new PointSamples(measuringPoint(point)),
-    );
+    const samples = points.map((point) => this.byPoint.get(point.id)?.samples ?? new PointSamples(point));
     return assessSection(rules, window, samples);
   }
 }

@@ -1,0 +1,27 @@
+import { loadStation } from '../station/config/load.js';
+import { CellRegister } from '../store/cell-register.js';
+import { Store } from '../store/store.js';
+import { print, printJson, table } from './terminal.js';
+
+export async function cells({ config, json }: { config: string; json?: boolean }): Promise<void> {
+  const store = Store.open(loadStation(config).config.dataDir, { mustExist: true });
+  const heard = new CellRegister(store).all();
+  store.close();
+  if (json) return printJson({ cells: heard });
+  const rows = heard.map(({ channel, side, bsic, mcc, mnc, lac, cellId, firstHeard, lastHeard }) => [
+    ...[channel, side, bsic, mcc, mnc, lac, cellId].map((value) => String(value ?? '-')),
+    ...[firstHeard, lastHeard].map((time) => time.replace('T', ' ').slice(0, 19)),
+  ]);
+  const headings = [
+    'Channel',
+    'Side',
+    'BSIC>',
+    'MCC',
+    'MNC',
+    'LAC>',
+    'Cell id>',
+    'First heard, UTC',
+    'Last heard, UTC',
+  ];
+  await print(rows.length > 0 ? table(headings, rows) : 'No cell has been heard.\n');
+}

@@ -1,0 +1,38 @@
+import { verify } from 'node:crypto';
+import { z } from 'zod';
+import type { Store } from '../store/store.js';
+import { inDomain, PUBLIC_KEY_PATTERN, parsePublicKey, type StationKey } from './station-key.js';
+
+export const signedHeadSchema = z.object({
+  station: z.string().max(64),
+  seq: z.int().min(0),
+  hash: z.string().regex(/^[\da-f]{64}$/),
+  signedAt: z.string().max(40),
+  publicKey: z.string().regex(PUBLIC_KEY_PATTERN),
+  signature: z.base64().max(100),
+});
+
+/** Whoever keeps one can later tell whether the station has rewritten anything up to that record. */
+export type SignedHead = z.output<typeof signedHeadSchema>;
+
+function signedBytes({ station, seq, hash, signedAt }: Omit<SignedHead, 'publicKey' | 'signature'>): Buffer {
+  return inDomain('chain-head/1', Buffer.from(JSON.stringify([station, seq, hash, signedAt])));
+}
+
+/** Signs the chain as it stands, in a `head` record that the outputs then publish. */
+export function appendSignedHead(store: Store, key: StationKey, station: string, nowMs: number): void {
+  store.transaction(() => {
+    const { seq, hash } = store.head();
+    const claim = { station, seq, hash: hash.toString('hex'), signedAt: new Date(nowMs).toISOString() };
+    const head: SignedHead = {
+      ...claim,
+      publicKey: key.publicKey,
+      signature: key.sign(signedBytes(claim)).toString('base64'),
+    };
+    store.appendJson('head', '', nowMs, head);
+  });
+}
+
+export function isSignedBy(head: SignedHead, publicKey: string): boolean {
+  return verify(null, signedBytes(head), parsePublicKey(publicKey), Buffer.from(head.signature, 'base64'));
+}

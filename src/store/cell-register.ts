@@ -1,0 +1,84 @@
+import { isPartOf } from '../assessment/cells.js';
+import type { CellIdentity } from '../assessment/reading.js';
+import type { AttributedCell } from '../assessment/types.js';
+import { type StoredRecord, unpackJson } from './record.js';
+import type { Store } from './store.js';
+
+/** Far more than a channel carries. It keeps a receiver that invents cells from growing the register for ever. */
+const MAX_CELLS_PER_CHANNEL = 256;
+
+export interface Sighting {
+  channel: number;
+  identity: CellIdentity;
+  firstMs: number;
+  lastMs: number;
+}
+
+export interface RegisteredCell extends AttributedCell {
+  channel: number;
+  /** The neighbour's, or a third country's. */
+  foreign: boolean;
+  firstHeard: string;
+  lastHeard: string;
+  /** Of the event that announced it, if it is foreign. */
+  id: string | null;
+}
+
+export function cellIn(record: StoredRecord): RegisteredCell {
+  return unpackJson(record.payload);
+}
+
+function decodedFields(identity: CellIdentity): number {
+  return Object.values(identity).filter((value) => value !== null).length;
+}
+
+/** Every cell that the station has heard. A foreign one is also announced once, by a `cell` record. */
+export class CellRegister {
+  private readonly store: Store;
+
+  constructor(store: Store) {
+    this.store = store;
+  }
+
+  /** By channel. */
+  all(): RegisteredCell[] {
+    return this.store
+      .listState<RegisteredCell[]>('cells')
+      .flat()
+      .sort((a, b) => a.channel - b.channel);
+  }
+
+  /** Call it in a transaction. */
+  note(sightings: readonly Sighting[], sideOf: (identity: CellIdentity) => AttributedCell['side']): void {
+    // Whole identities first, so that a bare BSIC finds the cell that it belongs to.
+    const fullestFirst = sightings.toSorted((a, b) => decodedFields(b.identity) - decodedFields(a.identity));
+    for (const sighting of fullestFirst) this.noteOne(sighting, sideOf);
+  }
+
+  private noteOne(
+    { channel, identity, firstMs, lastMs }: Sighting,
+    sideOf: (identity: CellIdentity) => AttributedCell['side'],
+  ): void {
+    const key = `cells/${channel}`;
+    const cells = this.store.getState<RegisteredCell[]>(key) ?? [];
+    const fitting = cells.filter((cell) => isPartOf(identity, cell) || isPartOf(cell, identity));
+    const [known] = fitting;
+    // A BSIC that several cells share is evidence for none of them.
+    if (fitting.length > 1 || decodedFields(identity) === 0 || (!known && cells.length >= MAX_CELLS_PER_CHANNEL))
+      return;
+
+    const { bsic, mcc, mnc, lac, cellId } = known && isPartOf(identity, known) ? known : identity;
+    const whole = { bsic, mcc, mnc, lac, cellId };
+    const side = sideOf(whole);
+    const foreign = side === 'neighbour' || (side === 'unidentified' && mcc !== null);
+    const isNews = foreign && !known?.id;
+    const id = isNews
+      ? [channel, bsic, mcc, mnc, lac, cellId].map((part) => part ?? 'x').join('-')
+      : (known?.id ?? null);
+    const firstHeard = new Date(Math.min(firstMs, known ? Date.parse(known.firstHeard) : firstMs)).toISOString();
+    const lastHeard = new Date(Math.max(lastMs, known ? Date.parse(known.lastHeard) : lastMs)).toISOString();
+    const cell: RegisteredCell = { id, channel, ...whole, side, foreign, firstHeard, lastHeard };
+    this.store.setState(key, known ? cells.with(cells.indexOf(known), cell) : [...cells, cell]);
+    if (isNews) this.store.appendJson('cell', '', firstMs, cell);
+  }
+}

@@ -1,0 +1,39 @@
+import { z } from 'zod';
+import { calibrationSchema } from '../assessment/calibration.js';
+import type { MeasuringPoint } from '../assessment/types.js';
+import type { PointSetup } from './readings-log.js';
+import { unpackJson } from './record.js';
+
+const MAX_SETUP_BYTES = 256 << 10;
+const text = z.string().max(1024);
+
+export const measuringPointSchema: z.ZodType<MeasuringPoint> = z.object({
+  id: z.string().min(1).max(64),
+  lat: z.number().min(-90).max(90),
+  lon: z.number().min(-180).max(180),
+  positionErrorM: z.number().min(0).optional(),
+  antennaHeightM: z.number().min(0).max(1000),
+  calibration: calibrationSchema,
+});
+
+const setupSchema = z.object({
+  point: measuringPointSchema,
+  receiver: z
+    .object({
+      driver: text,
+      model: text.optional(),
+      serialNumber: text.optional(),
+      firmware: text.optional(),
+      bandwidthHz: z.number().optional(),
+      stepHz: z.number().optional(),
+      detector: text.optional(),
+      gainDb: z.number().optional(),
+      mode: text.optional(),
+    })
+    .nullable(),
+});
+
+/** For the payload of a `point` record that someone else wrote. Throws if it is none. */
+export function parsePointSetup(payload: Buffer): PointSetup {
+  return setupSchema.parse(unpackJson(payload, MAX_SETUP_BYTES));
+}
