@@ -6,13 +6,14 @@ import { messageOf } from '../src/errors.js';
 import { assess } from './assess.js';
 import { backlog } from './backlog.js';
 import { disk } from './disk.js';
+import { evidence } from './evidence.js';
 import { hub } from './hub.js';
 import { ingest } from './ingest.js';
 import { memory } from './memory.js';
 import { month } from './month.js';
 import { type Benchmark, formatFigure, isMissed } from './support/figure.js';
 
-const BENCHMARKS: readonly Benchmark[] = [ingest, disk, memory, assess, backlog, hub, month];
+const BENCHMARKS: readonly Benchmark[] = [ingest, disk, memory, assess, backlog, hub, month, evidence];
 
 const asked = process.argv.slice(2);
 const known = BENCHMARKS.map(({ name }) => name);

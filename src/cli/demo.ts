@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connectAsync } from 'mqtt';
+import { messageOf, printable } from '../errors.js';
 import type { AlertPayload, AssessmentPayload } from '../outputs/mqtt/topics.js';
 import { startEmbeddedBroker } from '../simulator/broker.js';
 import { demoScene, demoStationFile, INTRUDER_CHANNEL, TRAPS } from '../simulator/demo-scene.js';
@@ -10,7 +11,8 @@ import { SimulatedReceiver } from '../simulator/receiver.js';
 import { loadArrangement, loadStation } from '../station/config/load.js';
 import { Daemon } from '../station/daemon.js';
 import { createLog } from './log.js';
-import { print, stopRequested, tenths } from './terminal.js';
+import { Prompt } from './prompt.js';
+import { EXIT_FAILED, print, stopRequested, tenths } from './terminal.js';
 import { VerdictTable } from './verdict-table.js';
 
 const SWEEPS_PER_SECOND = 10;
@@ -20,10 +22,11 @@ const QUIET_WINDOWS_BETWEEN_ROUNDS = 10;
 
 /** Switches the intruder on and off, and reports only what an MQTT subscriber sees of it. */
 class Story {
-  readonly firstRound: Promise<void>;
+  /** Resolves with the id of the first alert, once that has cleared. */
+  readonly firstRound: Promise<string>;
   private readonly receivers: readonly SimulatedReceiver[];
   private readonly channelCount: number;
-  private endFirstRound: () => void = () => {};
+  private endFirstRound: (alertId: string) => void = () => {};
   private window: AssessmentPayload[] = [];
   private quietWindowsLeft = 1;
   private rounds = 0;
@@ -51,7 +54,7 @@ class Story {
     if (watched.status === 'compliant' && --this.quietWindowsLeft === 0) this.setIntruder(true);
   }
 
-  onAlert(topic: string, { state, severity, channel, assessment }: AlertPayload): void {
+  onAlert(topic: string, { id, state, severity, channel, assessment }: AlertPayload): void {
     const level = `${tenths(assessment.medianDbuvM)} dBµV/m against ${assessment.limitDbuvM}`;
     this.say(`ALERT ${state} on channel ${channel}: ${state === 'raised' ? `${severity}, ` : ''}${level} (${topic})`);
     if (state === 'raised') {
@@ -60,7 +63,7 @@ class Story {
     }
     this.quietWindowsLeft = QUIET_WINDOWS_BETWEEN_ROUNDS;
     this.rounds++;
-    this.endFirstRound();
+    this.endFirstRound(id);
   }
 
   private setIntruder(on: boolean): void {
@@ -73,7 +76,22 @@ class Story {
   }
 }
 
-export async function demo({ seconds }: { seconds?: number }): Promise<void> {
+/** Asks only where someone can answer. */
+async function offerBundle(
+  config: string,
+  alert: string,
+  folder: string | undefined,
+  prompt: Prompt | null,
+): Promise<void> {
+  const out =
+    folder ?? (await prompt?.ask('\nA folder for a complaint bundle on this alert (or only Enter for none):'));
+  if (!out) return print('\n`demo --evidence FOLDER` also writes a complaint bundle on this alert.\n');
+  await print('\n');
+  await (await import('./evidence.js')).evidence({ config, alert, out });
+  await print(printable(`Check it as its reader would: gsmr-monitor verify ${out}`).concat('\n'));
+}
+
+export async function demo({ seconds, evidence }: { seconds?: number; evidence?: string }): Promise<void> {
   const interrupted = stopRequested();
   const { channels } = loadArrangement();
   const receivers = [1, 2].map(
@@ -106,14 +124,22 @@ export async function demo({ seconds }: { seconds?: number }): Promise<void> {
       '\n',
     ].join('\n'),
   );
+  const prompt = process.stdin.isTTY && process.stdout.isTTY && seconds === undefined ? new Prompt() : null;
+  const offered = story.firstRound
+    .then((alertId) => offerBundle(file, alertId, evidence, prompt))
+    .catch((error: unknown) => {
+      process.stderr.write(`error: ${messageOf(error)}\n`);
+      process.exitCode = EXIT_FAILED;
+    });
   if (seconds !== undefined) {
     await Promise.race([interrupted, sleep(seconds * 1000, undefined, { ref: false })]);
   } else if (process.stdout.isTTY) {
-    void story.firstRound.then(() => print('\nThe station goes on running, and the story repeats. Ctrl-C ends it.\n'));
+    void offered.then(() => print('\nThe station goes on running, and the story repeats. Ctrl-C ends it.\n'));
     await interrupted;
   } else {
-    await Promise.race([interrupted, Promise.all([story.firstRound, sleep(UNATTENDED_MS, undefined, { ref: false })])]);
+    await Promise.race([interrupted, Promise.all([offered, sleep(UNATTENDED_MS, undefined, { ref: false })])]);
   }
+  prompt?.close();
   await subscriber.endAsync();
   await daemon.stop();
   await Promise.all([broker.close(), ...receivers.map((receiver) => receiver.close())]);

@@ -1,11 +1,11 @@
 /** Every command and flag. A command's code is loaded only when it runs, which keeps the daemon small. */
-import { createRequire } from 'node:module';
 import { Command } from 'commander';
+import { VERSION } from '../version.js';
+import { addCoordinationCommand } from './coordination-flags.js';
 import { wholeNumber } from './flag-values.js';
+import { addPredictCommand } from './predict-flags.js';
 import { addScanCommand } from './scan-flags.js';
 import { addSurveyCommand } from './survey-flags.js';
-
-const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
 
 function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
@@ -35,7 +35,7 @@ const WEEK_SECONDS = 7 * 86_400;
 export function buildProgram(): Command {
   const program = new Command('gsmr-monitor')
     .description('Measures GSM-R field strength at a border and says what the measurement proves.')
-    .version(version)
+    .version(VERSION)
     .showHelpAfterError('Add --help to see the usage.')
     .exitOverride();
 
@@ -47,6 +47,7 @@ export function buildProgram(): Command {
       'stop after this long (default: Ctrl-C in a terminal, else 20 s)',
       wholeNumber(1, WEEK_SECONDS),
     )
+    .option('--evidence <folder>', 'write a complaint bundle on the first alert')
     .action(async (options) => (await import('./demo.js')).demo(options));
 
   withConfig(program.command('run'))
@@ -106,6 +107,37 @@ export function buildProgram(): Command {
 
   addSurveyCommand(withConfig(program.command('survey')));
   addScanCommand(program);
+
+  withConfig(program.command('evidence'))
+    .description('write a signed complaint bundle, as a folder and a zip')
+    .requiredOption('--out <folder>', 'a new folder')
+    .option('--channel <n>', 'the channel', wholeNumber(0, 65_535))
+    .option('--from <time>', 'the first instant, such as 2026-05-17T10:00Z')
+    .option('--to <time>', 'the instant after the last')
+    .option('--timezone <zone>', 'for --from and --to with no offset')
+    .option('--alert <id>', "in place of the channel and the period: an alert's id")
+    .option('--section <id>', 'if several have readings in the period')
+    .option('--window <seconds>', "of the windows shown (default: the station's)", wholeNumber(1, YEAR_SECONDS))
+    .option('--case <file>', 'the affected station, the interference and the action requested')
+    .option('--russian', 'put Russian beside the English labels')
+    .option('--record', 'make a measurement record, which is no complaint, whatever the verdict')
+    .option(...JSON_FLAG)
+    .action(async (options) => (await import('./evidence.js')).evidence(options));
+
+  program
+    .command('verify')
+    .description("check a bundle offline, or a station's store")
+    .argument('[path]', 'a bundle as a folder or a zip; with --store, a data folder')
+    .option('--key <key>', "the station's public key, as text or a file")
+    .option('--head <file>', 'a chain head that the station published')
+    .option('--store', 'check a whole store')
+    .option('-c, --config <file>', 'with --store: the station file')
+    .option('--max-mb <n>', 'refuse a larger bundle', wholeNumber(1, 1_000_000), 8000)
+    .option(...JSON_FLAG)
+    .action(async (path, options) => (await import('./verify.js')).verify(path, options));
+
+  addPredictCommand(withConfig(program.command('predict')));
+  addCoordinationCommand(program.command('coordination'));
 
   withConfig(program.command('cells'))
     .description('list the cells that the station has heard')

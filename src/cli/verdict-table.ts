@@ -88,3 +88,7 @@ export class VerdictTable {
     ].join('\n');
   }
 }
+
+export function verdictLine({ channel, status, medianDbuvM, limitDbuvM, windowStart, windowEnd }: Assessment): string {
+  return `Channel ${channel} is ${status} from ${windowStart} to ${windowEnd}: median ${tenths(medianDbuvM)} dBµV/m, limit ${limitDbuvM}.`;
+}

@@ -8,15 +8,28 @@ import { scratch } from '../support/scratch.js';
 import { pointsOn, stationFile } from '../support/station.js';
 
 describe('usage', () => {
-  it.each(['demo', 'run', 'check', 'assess', 'import', 'export', 'probe', 'calibrate', 'survey', 'key', 'backup'])(
-    '%s takes --help',
-    async (command) => {
-      expect(await cli([command, '--help'])).toMatchObject({
-        code: 0,
-        stdout: expect.stringContaining(`gsmr-monitor ${command}`),
-      });
-    },
-  );
+  it.each([
+    'demo',
+    'run',
+    'check',
+    'assess',
+    'import',
+    'export',
+    'probe',
+    'calibrate',
+    'survey',
+    'key',
+    'backup',
+    'cells',
+    'scan',
+    'evidence',
+    'verify',
+  ])('%s takes --help', async (command) => {
+    expect(await cli([command, '--help'])).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining(`gsmr-monitor ${command}`),
+    });
+  });
 
   it.each([
     [['fly'], 'unknown command'],
@@ -41,12 +54,14 @@ describe('usage', () => {
 
 describe('demo', () => {
   it('raises and clears the true exceedance on its broker, and nothing else', async () => {
-    const demo = startCli(['demo']);
+    const bundle = scratch().path('bundle');
+    const demo = startCli(['demo', '--evidence', bundle]);
     const [url] = await until(() => /mqtt:\/\/127\.0\.0\.1:\d+/.exec(demo.stdout));
     const seen = await subscribe(url);
     expect(await demo.exited).toBe(0);
     const alerts = seen.messages.filter(({ topic }) => topic.includes('/alert/'));
     expect(alerts.map(({ body }) => `${body.channel} ${body.state}`)).toEqual(['963 raised', '963 cleared']);
+    expect((await cli(['verify', bundle])).stdout).toMatch(/Channel 963 is exceeded.*\nVerified/);
     expect(demo.stdout).toMatch(/963 +EXCEEDED/);
     expect(demo.stdout).toMatch(/957 +inconclusive +[23]\d\.\d .*adjacent-carrier/);
     expect(demo.stdout).toMatch(/958 +inconclusive +[45]\d\.\d .*home-carrier/);

@@ -1,0 +1,82 @@
+/** A bundle as a folder or a zip. It is untrusted: nothing is unpacked to disk, and no link is followed. */
+import { createReadStream, lstatSync, readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Readable } from 'node:stream';
+import { promisify } from 'node:util';
+import yauzl, { type Entry, type Options, type ZipFile } from 'yauzl';
+import { fileProblem, InputError, messageOf } from '../errors.js';
+import { BundleFault, FILES } from './format.js';
+
+const MAX_ENTRIES = 2100;
+
+export interface BundleSource {
+  /** By path within the bundle. */
+  sizes: ReadonlyMap<string, number>;
+  open(path: string): Promise<Readable>;
+  close(): void;
+}
+
+function checkCount(count: number): void {
+  if (count > MAX_ENTRIES) throw new BundleFault(`it has more than ${MAX_ENTRIES} files`);
+}
+
+function folderSource(folder: string): BundleSource {
+  const sizes = new Map<string, number>();
+  const list = (prefix: string): void => {
+    const names = readdirSync(join(folder, prefix));
+    checkCount(sizes.size + names.length);
+    for (const path of names.map((name) => prefix + name)) {
+      const stats = lstatSync(join(folder, path));
+      if (stats.isDirectory() && path === 'clips') list('clips/');
+      else if (stats.isFile() || stats.isDirectory()) sizes.set(stats.isFile() ? path : `${path}/`, stats.size);
+      else throw new BundleFault(`${path} is a link or a device, not a file`);
+    }
+  };
+  list('');
+  return { sizes, open: async (path) => createReadStream(join(folder, path)), close: () => {} };
+}
+
+/** The library refuses names that lead outside, and entries that inflate past their stated size. */
+async function zipSource(file: string): Promise<BundleSource> {
+  const archive = await promisify<string, Options, ZipFile>(yauzl.open)(file, { autoClose: false });
+  const found: Entry[] = [];
+  try {
+    checkCount(archive.entryCount);
+    await new Promise((resolve, reject) =>
+      archive
+        .on('entry', (entry) => found.push(entry))
+        .on('end', resolve)
+        .on('error', reject),
+    );
+    const files = found.filter(({ fileName }) => !fileName.endsWith('/'));
+    const top = /^[^/]+\//.exec(files[0]?.fileName ?? '')?.[0] ?? '';
+    const wrapped = files.some(({ fileName }) => fileName === top + FILES.manifest);
+    const entries = new Map<string, Entry>();
+    for (const entry of files) {
+      const inside = !wrapped || entry.fileName.startsWith(top);
+      const path = inside ? entry.fileName.slice(wrapped ? top.length : 0) : `../${entry.fileName}`;
+      // One tool would show the first, and another the second.
+      if (entries.has(path)) throw new BundleFault(`${path} is in the zip twice`);
+      entries.set(path, entry);
+    }
+    return {
+      sizes: new Map([...entries].map(([path, entry]) => [path, entry.uncompressedSize])),
+      open: (path) => promisify<Entry, Readable>(archive.openReadStream.bind(archive))(entries.get(path) as Entry),
+      close: () => archive.close(),
+    };
+  } catch (error) {
+    archive.close();
+    throw error;
+  }
+}
+
+export async function openBundle(path: string): Promise<BundleSource> {
+  try {
+    if (statSync(path).isDirectory()) return folderSource(path);
+  } catch (error) {
+    throw error instanceof BundleFault ? error : new InputError('file', fileProblem(path, error));
+  }
+  return zipSource(path).catch((error: unknown) => {
+    throw error instanceof BundleFault ? error : new BundleFault(`it is not a sound zip file (${messageOf(error)})`);
+  });
+}

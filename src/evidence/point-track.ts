@@ -1,0 +1,81 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { ReceiverInfo } from '../assessment/reading.js';
+import type { Period, PointSetup } from '../store/readings-log.js';
+import type { LevelBin, PointFindings } from './findings.js';
+
+const MAX_BINS = 600;
+const MAX_GAPS = 100;
+const MAX_RECEIVERS = 20;
+
+/** One point's course over the period, for the report's charts. It takes readings in the order of time. */
+export class PointTrack {
+  setup: PointSetup;
+  private readonly period: Period;
+  private readonly binMs: number;
+  private readonly minGapMs: number;
+  private readonly receivers: ReceiverInfo[] = [];
+  private readonly bins: (LevelBin & { count: number })[] = [];
+  private gaps: Period[] = [];
+  private gapCount = 0;
+  private gapMs = 0;
+  private lastMs: number;
+
+  constructor(setup: PointSetup, period: Period, minGapMs: number) {
+    this.setup = setup;
+    this.period = period;
+    this.binMs = Math.max(1000, Math.ceil((period.toMs - period.fromMs) / MAX_BINS));
+    this.minGapMs = minGapMs;
+    this.lastMs = period.fromMs;
+    this.use(setup);
+  }
+
+  use(setup: PointSetup): void {
+    const { receiver } = setup;
+    this.setup = setup;
+    if (!receiver || this.receivers.length >= MAX_RECEIVERS) return;
+    if (!this.receivers.some((known) => isDeepStrictEqual(known, receiver))) this.receivers.push(receiver);
+  }
+
+  /** Null for a reading that the verdict leaves out. */
+  add(timeMs: number, fieldDbuvM: number | null): void {
+    this.heardAt(timeMs);
+    if (fieldDbuvM === null) return;
+    const bin = this.bins.at(-1);
+    if (bin && timeMs < bin.toMs) {
+      bin.minDbuvM = Math.min(bin.minDbuvM, fieldDbuvM);
+      bin.maxDbuvM = Math.max(bin.maxDbuvM, fieldDbuvM);
+      bin.meanDbuvM += (fieldDbuvM - bin.meanDbuvM) / ++bin.count;
+      return;
+    }
+    const fromMs = timeMs - ((timeMs - this.period.fromMs) % this.binMs);
+    const toMs = Math.min(fromMs + this.binMs, this.period.toMs);
+    this.bins.push({ fromMs, toMs, minDbuvM: fieldDbuvM, meanDbuvM: fieldDbuvM, maxDbuvM: fieldDbuvM, count: 1 });
+  }
+
+  finish(): Omit<PointFindings, 'distribution'> {
+    this.heardAt(this.period.toMs);
+    this.keepLongestGaps();
+    return {
+      point: this.setup.point,
+      receivers: this.receivers,
+      levels: this.bins.map(({ count: _count, ...bin }) => bin),
+      gaps: this.gaps.sort((a, b) => a.fromMs - b.fromMs),
+      gapCount: this.gapCount,
+      gapSeconds: this.gapMs / 1000,
+      minGapSeconds: this.minGapMs / 1000,
+    };
+  }
+
+  private heardAt(timeMs: number): void {
+    if (timeMs - this.lastMs > this.minGapMs) {
+      this.gapCount++;
+      this.gapMs += timeMs - this.lastMs;
+      if (this.gaps.push({ fromMs: this.lastMs, toMs: timeMs }) > 2 * MAX_GAPS) this.keepLongestGaps();
+    }
+    this.lastMs = timeMs;
+  }
+
+  private keepLongestGaps(): void {
+    this.gaps = this.gaps.sort((a, b) => b.toMs - b.fromMs - (a.toMs - a.fromMs)).slice(0, MAX_GAPS);
+  }
+}

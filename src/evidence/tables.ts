@@ -1,0 +1,29 @@
+/** readings.csv and windows.csv. `verify` writes them again and compares, so every byte is part of the format. */
+import type { Reading } from '../assessment/reading.js';
+import { textCell } from '../files/csv-cell.js';
+import type { WindowResult } from './findings.js';
+
+export const READINGS_HEADER = 'time,point,channel,level,unit,field_dbuvm,overload,bsic,mcc,mnc,lac,cell_id\n';
+
+export class ReadingRows {
+  private readonly names = new Map<string, string>();
+  private timeMs = Number.NaN;
+  private time = '';
+
+  row({ timeMs, point, channel, level, unit, overload, cell }: Reading, fieldDbuvM: number | null): string {
+    if (timeMs !== this.timeMs) this.time = new Date(timeMs).toISOString();
+    this.timeMs = timeMs;
+    if (!this.names.has(point)) this.names.set(point, textCell(point));
+    const identity = cell ? [cell.bsic ?? 'unknown', cell.mcc, cell.mnc, cell.lac, cell.cellId].join(',') : ',,,,';
+    const levels = `${level?.toFixed(2) ?? ''},${unit},${fieldDbuvM?.toFixed(2) ?? ''}`;
+    return `${this.time},${this.names.get(point)},${channel},${levels},${overload ? 1 : 0},${identity}\n`;
+  }
+}
+
+export function windowsCsv(windows: readonly WindowResult[]): string {
+  const rows = windows.map(({ fromMs, toMs, status, reasons, medianDbuvM, lowDbuvM, highDbuvM }) => {
+    const times = [fromMs, toMs].map((timeMs) => new Date(timeMs).toISOString());
+    return `${[...times, status, medianDbuvM, lowDbuvM, highDbuvM, reasons.join(' ')].join(',')}\n`;
+  });
+  return `start,end,status,median_dbuvm,low_dbuvm,high_dbuvm,reasons\n${rows.join('')}`;
+}

@@ -1,0 +1,314 @@
+import { execFileSync } from 'node:child_process';
+import { createHash, createPrivateKey, createPublicKey, generateKeyPairSync, sign } from 'node:crypto';
+import {
+  appendFileSync,
+  cpSync,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  truncateSync,
+  writeFileSync,
+} from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { verifyBundle } from '../../src/evidence/verify.js';
+import { appendSignedHead } from '../../src/exchange/chain-head.js';
+import { loadStationKey } from '../../src/exchange/station-key.js';
+import { ClipKeeper } from '../../src/station/clip-keeper.js';
+import { unpackJson } from '../../src/store/record.js';
+import { cli, until } from '../support/cli.js';
+import { feed } from '../support/feed.js';
+import { influxdb } from '../support/influxdb.js';
+import { mosquitto, subscribe } from '../support/mosquitto.js';
+import { needs } from '../support/needs.js';
+import { NOON_MS, offlineStation } from '../support/offline-station.js';
+import { ALERT, LOUD, site } from '../support/site.js';
+import { stationFile } from '../support/station.js';
+
+const MINUTE = ['--channel', '960', '--from', '2026-05-17T12:00:00Z', '--to', '2026-05-17T12:01:00Z'];
+const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex');
+const check = (path, options = {}) => verifyBundle(path, { maxBytes: 1e9, onProgress() {}, ...options });
+
+/** Of six windows: one at 10 dBµV/m, three at 30, one silent, one at 10. */
+function measured(level = 30) {
+  const rig = offlineStation();
+  rig.measure(10, 10);
+  rig.measure(30, level);
+  rig.pass(10_000);
+  rig.measure(20, 10);
+  return rig;
+}
+
+async function bundled(rig = measured(), flags = MINUTE) {
+  const folder = rig.path('bundle');
+  const made = await cli(['evidence', '-c', rig.file, '--out', folder, ...flags]);
+  expect(made).toMatchObject({ code: 0, stderr: '' });
+  const read = (name) => readFileSync(join(folder, name), 'utf8');
+  return { rig, folder, made, read, key: loadStationKey(rig.dataDir) };
+}
+
+function edit(folder, name, change) {
+  const before = readFileSync(join(folder, name), 'utf8');
+  expect(change(before)).not.toBe(before);
+  writeFileSync(join(folder, name), change(before));
+}
+
+/** Makes the manifest fit the files again, and signs it if given a key. */
+function rebuild(folder, privateKey, changes = {}) {
+  const manifest = { ...JSON.parse(readFileSync(join(folder, 'manifest.json'), 'utf8')), ...changes };
+  for (const file of manifest.files) {
+    const bytes = readFileSync(join(folder, file.path));
+    Object.assign(file, { bytes: bytes.length, sha256: sha256(bytes) });
+  }
+  if (privateKey) manifest.publicKey = `ed25519:${createPublicKey(privateKey).export({ format: 'jwk' }).x}`;
+  const text = Buffer.from(JSON.stringify(manifest));
+  writeFileSync(join(folder, 'manifest.json'), text);
+  if (privateKey) writeFileSync(join(folder, 'manifest.sig'), sign(null, text, privateKey));
+}
+
+describe('evidence', () => {
+  it('holds the finding, every window and every reading, and verifies as a folder and as a zip', async () => {
+    const { folder, read, made, key, rig } = await bundled();
+    // 30 less a floor of 5, as power, is 29.99.
+    expect(JSON.parse(read('manifest.json')).finding).toMatchObject({
+      status: 'exceeded',
+      medianDbuvM: 30,
+      lowDbuvM: 30,
+      spanM: 222.7,
+    });
+    const statuses = read('windows.csv')
+      .trim()
+      .split('\n')
+      .slice(1)
+      .map((row) => row.split(',')[2]);
+    expect(statuses).toEqual(['compliant', 'exceeded', 'exceeded', 'exceeded', 'inconclusive', 'compliant']);
+    const rows = read('readings.csv').trim().split('\n');
+    expect([rows.length, rows[21]]).toEqual([101, '2026-05-17T12:00:10.000Z,north,960,30.00,dBuV/m,30.00,0,,,,,']);
+    expect(made.stdout).toMatch(/not stated[\s\S]*\n {2}x {2}/);
+    expect(statSync(join(rig.dataDir, 'station-key.pem')).mode & 0o777).toBe(0o600);
+
+    const unpinned = await cli(['verify', folder]);
+    expect(unpinned).toMatchObject({ code: 0, stdout: expect.stringMatching(`not authenticated.*${key.fingerprint}`) });
+    const pinned = await cli(['verify', `${folder}.zip`, '--key', key.publicKey, '--json']);
+    expect(JSON.parse(pinned.stdout)).toMatchObject({
+      ok: true,
+      authenticated: true,
+      warnings: [],
+      assessment: { medianDbuvM: 30 },
+    });
+    expect((await cli(['evidence', '-c', rig.file, '--out', folder, ...MINUTE])).stderr).toContain('exists already');
+  });
+
+  it("takes an alert's id, and brings its clips", async () => {
+    const rig = offlineStation({ health: { minFreeMb: 0 } });
+    const clip = { bytes: new Uint8Array(1000), format: 'cu8', sampleRateHz: 2.4e6, centreHz: 922.1e6, ageMs: 500 };
+    const keeper = new ClipKeeper(rig.station, rig.store, () => clip, console);
+    for (const level of [10, 30, 10, 30, 10, 10, 30]) {
+      rig.measure(10, level);
+      keeper.advance(rig.time.wallMs);
+    }
+    const { folder, read } = await bundled(rig, ['--alert', 'test-all-960-20260517T120010Z']);
+    expect(JSON.parse(read('manifest.json')).subject.period).toEqual({
+      fromMs: NOON_MS + 10_000,
+      toMs: NOON_MS + 40_000,
+    });
+    expect(readdirSync(join(folder, 'clips')).length).toBeGreaterThanOrEqual(4);
+    expect((await check(`${folder}.zip`)).failures).toEqual([]);
+  });
+
+  it('makes no complaint of a period that is not exceeded, but a record on request', async () => {
+    const rig = measured(12);
+    const refused = await cli(['evidence', '-c', rig.file, '--out', rig.path('bundle'), ...MINUTE]);
+    expect(refused).toMatchObject({ code: 1, stderr: expect.stringMatching(/is compliant[\s\S]*No complaint/) });
+    expect(readdirSync(rig.dir).filter((name) => name.startsWith('bundle'))).toEqual([]);
+    const { folder } = await bundled(rig, [...MINUTE, '--record']);
+    expect(existsSync(join(folder, 'appendix10.txt'))).toBe(false);
+    expect(await check(folder)).toMatchObject({ ok: true, kind: 'record' });
+  });
+
+  it('makes none once the carrier has turned out to be a home one', async () => {
+    const rig = measured();
+    const refused = await cli([
+      'evidence',
+      '-c',
+      rig.save({ homeChannels: [960] }),
+      '--out',
+      rig.path('bundle'),
+      ...MINUTE,
+    ]);
+    expect(refused).toMatchObject({ code: 1, stderr: expect.stringMatching(/has changed[\s\S]*home-carrier/) });
+  });
+
+  it('leaves out readings whose times were withdrawn, and survives retention', async () => {
+    const rig = offlineStation({ bootMs: NOON_MS + 15_000, retentionDays: 1 });
+    rig.measure(20, 30);
+    rig.time.wallMs -= 15_000;
+    rig.measure(20, 30);
+    rig.measure(60, 10);
+    rig.pass(3 * 86_400_000);
+    const { folder, read } = await bundled(rig);
+    expect(read('readings.csv').trim().split('\n')).toHaveLength(121);
+    expect((await check(folder)).failures).toEqual([]);
+  });
+
+  describe('read by other tools', () => {
+    needs('pdftotext', 'openssl', 'unzip');
+
+    it('marks imported readings, with the adjacent channels and the figures in the report', async () => {
+      const station = stationFile({ mqtt: { url: 'mqtt://user:hunter2@127.0.0.1' } });
+      const rows = ['north', 'south'].flatMap((point, place) =>
+        [957, 958, 960, 962].flatMap((channel) =>
+          Array.from(
+            { length: 11 },
+            (_, index) => `2026-05-17T12:00:${10 + index}Z,${point},${channel},${-100 + 4 * place + index},dBm\n`,
+          ),
+        ),
+      );
+      await cli([
+        'import',
+        '-c',
+        station.file,
+        station.write('a.csv', `time,point,channel,level,unit\n${rows.join('')}`),
+      ]);
+      const { folder, read } = await bundled(station);
+      // The points' medians are -95 and -91 dBm, which are 30 and 34 dBµV/m.
+      const text = execFileSync('pdftotext', ['-l', '1', join(folder, 'report.pdf'), '-'], { encoding: 'utf8' });
+      for (const figure of [/32\.0/, /222\.7/, /imported/i]) expect(text).toMatch(figure);
+      expect(new Set(read('readings.csv').match(/,9\d\d,/g))).toEqual(new Set([',958,', ',960,', ',962,']));
+      expect(read('readings.csv')).toContain('north,960,-100.00,dBm,25.00');
+      for (const name of readdirSync(folder))
+        expect(read(name)).not.toMatch(new RegExp(`hunter2|PRIVATE KEY|${station.dir}`));
+    });
+
+    it('passes the lines in docs/evidence.md, which fail once a file is changed', async () => {
+      const { rig, key } = await bundled();
+      execFileSync('unzip', ['-q', rig.path('bundle.zip'), '-d', rig.path('sent')]);
+      const cwd = rig.path('sent/bundle');
+      const [, lines] = /```sh\n(openssl pkeyutl[^`]*)```/.exec(readFileSync('docs/evidence.md', 'utf8'));
+      const run = () => execFileSync('sh', ['-ec', lines], { cwd, encoding: 'utf8', stdio: 'pipe' });
+      expect(run()).toMatch(new RegExp(`Signature Verified Successfully[^]*report.pdf: OK[^]*${key.fingerprint}`));
+      for (const name of ['readings.csv', 'SHA256SUMS', 'manifest.json']) {
+        const before = readFileSync(join(cwd, name));
+        appendFileSync(join(cwd, name), '\n');
+        expect(run).toThrow();
+        writeFileSync(join(cwd, name), before);
+      }
+    });
+  });
+});
+
+describe('verify', () => {
+  it('names each kind of tampering', async () => {
+    const { rig, folder, key } = await bundled();
+    const own = createPrivateKey(readFileSync(join(rig.dataDir, 'station-key.pem')));
+    const dropQuiet = (copy) => edit(copy, 'readings.csv', (text) => text.replace(/^.*,10\.00,.*\n/gm, ''));
+    const signed = (name, change) => (copy) => {
+      edit(copy, name, change);
+      rebuild(copy, own);
+    };
+    const firstReadings = /^(\[\d+,"readings",.*),null,"(.*)"\]\n/m;
+    const cases = [
+      [(copy) => edit(copy, 'readings.csv', (text) => text.replace('30.00', '40.00')), 'readings.csv was changed'],
+      [(copy) => truncateSync(join(copy, 'report.pdf'), 1000), 'report.pdf is cut'],
+      [(copy) => rmSync(join(copy, 'windows.csv')), 'windows.csv is missing'],
+      [(copy) => rmSync(join(copy, 'manifest.sig')), 'manifest.sig is missing'],
+      [(copy) => writeFileSync(join(copy, 'note.txt'), ''), 'note.txt was added'],
+      [(copy) => symlinkSync(rig.file, join(copy, 'link')), 'link is a link'],
+      [(copy) => [dropQuiet(copy), rebuild(copy, null)], 'the signature does not match'],
+      [(copy) => [dropQuiet(copy), rebuild(copy, own)], 'readings.csv does not hold the readings of the chain'],
+      [signed('chain.jsonl', (text) => text.replace(firstReadings, '')), 'is missing'],
+      [
+        signed('chain.jsonl', (text) =>
+          text.replace(firstReadings, (_, head, payload) => `${head},"${sha256(Buffer.from(payload, 'base64'))}"]\n`),
+        ),
+        'readings were removed',
+      ],
+      [signed('chain.jsonl', (text) => text.replace('"verdicts"', '"health"')), 'does not lead to'],
+      [
+        signed('rules.json', (text) => text.replace('"limitDbuvM":19', '"limitDbuvM":35')),
+        'the readings give status compliant',
+      ],
+      [signed('points.json', (text) => text.replaceAll('"level": -120', '"level": -130')), 'points.json misstates'],
+      [signed('windows.csv', (text) => text.replace('compliant', 'exceeded')), 'windows.csv does not hold'],
+      [(copy) => rebuild(copy, generateKeyPairSync('ed25519').privateKey), 'signed with another key'],
+      [(copy) => rebuild(copy, own, { files: [{ path: '../station.json' }] }), 'must stay inside'],
+      [(copy) => rebuild(copy, own, { version: 2 }), 'format 2'],
+    ];
+    for (const [index, [tamper, cause]] of cases.entries()) {
+      const copy = rig.path(`copy-${index}`);
+      cpSync(folder, copy, { recursive: true });
+      tamper(copy);
+      expect(await check(copy, { publicKey: key.publicKey })).toMatchObject({
+        ok: false,
+        failures: [expect.stringContaining(cause)],
+      });
+    }
+    expect(await cli(['verify', rig.path('copy-0')])).toMatchObject({
+      code: 1,
+      stdout: expect.stringMatching(/FAILED.*\n[\s\S]*NOT verified/),
+    });
+  });
+
+  it('refuses a bundle over the size limit, a cut zip, and a zip with a path that leads outside', async () => {
+    const { rig, folder } = await bundled();
+    const archive = readFileSync(`${folder}.zip`, 'latin1');
+    const failure = async (bytes) => (await check(rig.write('other.zip', Buffer.from(bytes, 'latin1')))).failures[0];
+    expect((await check(`${folder}.zip`, { maxBytes: 1000 })).failures[0]).toContain('over the size limit');
+    expect(await failure(archive.slice(0, -100))).toContain('not a sound zip');
+    expect(await failure(archive.replaceAll('bundle/rules.json', '../../a/rules.txt'))).toContain(
+      'invalid relative path',
+    );
+  });
+
+  it('shows a station that rewrote its past, by a head that it had published', async () => {
+    const honest = measured(12);
+    const key = loadStationKey(honest.dataDir);
+    appendSignedHead(honest.store, key, 'test', NOON_MS);
+    const head = honest.write('head.json', JSON.stringify(unpackJson(honest.store.last('head').payload)));
+    expect((await cli(['verify', '--store', '-c', honest.file, '--head', head, '--key', key.publicKey])).code).toBe(0);
+
+    const forged = measured(30);
+    cpSync(join(honest.dataDir, 'station-key.pem'), join(forged.dataDir, 'station-key.pem'));
+    const { folder } = await bundled(forged);
+    expect((await cli(['verify', folder, '--key', key.publicKey])).code).toBe(0);
+    for (const target of [[folder], ['--store', forged.dataDir]]) {
+      expect(await cli(['verify', ...target, '--head', head])).toMatchObject({
+        code: 1,
+        stdout: expect.stringContaining('was rewritten'),
+      });
+    }
+    honest.store.db.exec('DELETE FROM records WHERE seq > 20');
+    expect((await cli(['verify', '--store', honest.dataDir, '--head', head])).stdout).toContain('its end was cut off');
+    honest.store.db.exec('DELETE FROM records WHERE seq = 9');
+    expect(await cli(['verify', '--store', honest.dataDir])).toMatchObject({
+      code: 1,
+      stdout: expect.stringContaining('broken at record 9'),
+    });
+  });
+
+  describe('beside a running daemon', () => {
+    needs('mosquitto', 'influxd', 'socat');
+
+    it('agrees with the heads on MQTT and in InfluxDB', async () => {
+      const [broker, database] = [await mosquitto(), await influxdb()];
+      const seen = await subscribe(broker.url);
+      const station = await site({ url: broker.url }, { influx: { url: database.url, database: 'gsmr' } });
+      feed(station.ports, LOUD);
+      station.run();
+      const { id, time } = await seen.next(ALERT);
+      const published = await seen.next('gsmr/test/chain-head', ({ signedAt }) => signedAt >= time);
+      const stored = await until(
+        async () =>
+          (await database.query(`SELECT head FROM chain_head WHERE seq = ${published.seq}`).catch(() => []))[0],
+      );
+      const { folder } = await bundled(station, ['--alert', id]);
+      for (const head of [JSON.stringify(published), stored.head]) {
+        const result = await cli(['verify', folder, '--head', station.write('head.json', head)]);
+        expect(result).toMatchObject({ code: 0, stdout: expect.stringContaining('are as the station published') });
+      }
+    });
+  });
+});
