@@ -24,6 +24,10 @@ export function instant(timeMs: number): string {
     .replace(/(\.000)?Z$/, '');
 }
 
+export function toTheSecond(timeMs: number): string {
+  return instant(1000 * Math.floor(timeMs / 1000));
+}
+
 export function periodText({ fromMs, toMs }: Period): string {
   return `${instant(fromMs)} to ${instant(toMs)} UTC`;
 }

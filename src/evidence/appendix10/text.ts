@@ -1,6 +1,6 @@
 import type { ReportInput } from '../findings.js';
 import type { CaseFile } from './case-file.js';
-import { instant, periodText, printable } from './figures.js';
+import { periodText, printable, toTheSecond } from './figures.js';
 import { NOT_STATED } from './form.js';
 import type { Appendix10Item } from './items.js';
 import { cautionsOf, findingText, limitText, windowsText } from './statement.js';
@@ -21,7 +21,7 @@ export function appendix10Text(input: ReportInput, items: readonly Appendix10Ite
     To: caseFile.to,
     Reference: caseFile.reference,
     Contact: caseFile.contact,
-    Prepared: `${instant(input.createdMs)} UTC`,
+    Prepared: `${toTheSecond(input.createdMs)} UTC`,
     Basis: input.rules.arrangement.title,
     Period: periodText(input.findings.subject.period),
     Limit: limitText(input),

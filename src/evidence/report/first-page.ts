@@ -1,5 +1,5 @@
 import type { Status } from '../../assessment/types.js';
-import { counted, instant, lengthOf, periodText, tenths } from '../appendix10/figures.js';
+import { counted, lengthOf, periodText, tenths, toTheSecond } from '../appendix10/figures.js';
 import { NOT_STATED } from '../appendix10/form.js';
 import { cautionsOf, findingText, limitText, sourceText, windowsText } from '../appendix10/statement.js';
 import type { Label } from './labels.js';
@@ -88,7 +88,7 @@ export function writeFirstPage(sheet: Sheet, content: Content): void {
     ...(addressFirst ? address : []),
     [
       'Prepared',
-      `${instant(createdMs)} UTC by station ${stationId}, section ${findings.subject.section}${alertId ? `, on alert ${alertId}` : ''}`,
+      `${toTheSecond(createdMs)} UTC by station ${stationId}, section ${findings.subject.section}${alertId ? `, on alert ${alertId}` : ''}`,
     ],
     ['Basis', signed ? `${title}, signed ${signed}` : title],
   ]);

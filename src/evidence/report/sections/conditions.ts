@@ -35,12 +35,12 @@ function writeChecklist(sheet: Sheet, content: Content): void {
     [
       'Antenna height',
       `${antennaHeightM} m above ground; this report allows ±${heightToleranceM} m`,
-      heightsM.length > 0 ? `${range(heightsM, String)} m` : ABSENT,
+      heightsM.length > 0 ? `${range(heightsM, String)} m, as declared` : ABSENT,
       heightsM.length > 0 ? noneHas('antenna-height') : null,
     ],
     [
       'Points',
-      `at least ${minPoints}; this report needs ${counted(rules.minSamples, 'reading')} from each`,
+      `at least ${minPoints}; this report needs ${counted(rules.minSamples, 'reading')} each`,
       `${usable.length} usable of ${points.length}`,
       usable.length >= minPoints,
     ],

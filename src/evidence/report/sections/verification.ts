@@ -39,7 +39,7 @@ function filesOf({ kind, findings, clips }: Content): string[][] {
 
 export const verification: Section = {
   title: 'How to verify',
-  leadPt: 200,
+  leadPt: 400,
   write(sheet, content) {
     const {
       key,

@@ -1,4 +1,4 @@
-import { orderedReasons, type Reason } from '../../../assessment/reasons.js';
+import { orderedReasons, REASONS, type Reason } from '../../../assessment/reasons.js';
 import type { Status } from '../../../assessment/types.js';
 import type { Period } from '../../../store/readings-log.js';
 import { ABSENT, counted, duration, instant, lengthOf, tenths } from '../../appendix10/figures.js';
@@ -185,6 +185,9 @@ export const everyWindow: Section = {
         `The period has ${counted(runs.length, 'run')} of equal status, so the windows are counted by time. windows.csv lists each one.`,
       );
       writeSlices(sheet, period, windows);
+    }
+    for (const reason of orderedReasons(runs.flatMap((run) => run.reasons))) {
+      sheet.paragraph(`${reason}: ${REASONS[reason].meaning}`, NOTE, 1);
     }
   },
 };
