@@ -30,8 +30,9 @@ export async function rtlTcpServer(air, options = {}) {
 }
 
 /**
- * The built daemon with two dongles that hear these carriers, and Mosquitto. A window holds two dwells of each tuning,
- * as five cell levels need. Further keys go into the station file, and `hear` changes the air.
+ * The built daemon with two dongles that hear these carriers, and Mosquitto. One dwell gives all the readings that a
+ * verdict needs, so a machine that falls behind only takes longer. Further keys go into the station file.
+ * `hear` changes the air.
  */
 export async function liveSite(carriers, { receiver = {}, ...keys } = {}) {
   const broker = await mosquitto();
@@ -43,9 +44,9 @@ export async function liveSite(carriers, { receiver = {}, ...keys } = {}) {
   const points = [NORTH, SOUTH].map((point, index) => ({
     ...point,
     calibration: { ...point.calibration, fullScaleDbm: FULL_SCALE_DBM, noiseFloor: { level: -50, unit: 'dBFS' } },
-    receiver: { driver: 'rtl_tcp', port: servers[index].address, ...PATIENT, ...receiver },
+    receiver: { driver: 'rtl_tcp', port: servers[index].address, dwellSeconds: 3, ...PATIENT, ...receiver },
   }));
-  const station = stationFile({ assessment: { windowSeconds: 12 }, points, mqtt: { url: broker.url }, ...keys });
+  const station = stationFile({ assessment: { windowSeconds: 10 }, points, mqtt: { url: broker.url }, ...keys });
   return {
     ...station,
     broker,
