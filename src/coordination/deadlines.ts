@@ -1,0 +1,68 @@
+import type { Arrangement } from '../arrangement/arrangement.js';
+import type { Store } from '../store/store.js';
+import { type Case, isRequest, type RequestEntry } from './entries.js';
+import { casesOn } from './log.js';
+import { type Ambiguity, periodsOf, receiptOf } from './periods.js';
+import { standingsOf } from './standing.js';
+
+export type DeadlineKind = 'receipt' | 'reply' | 'reminder' | 'reply-after-reminder' | 'deemed';
+
+/** Published whenever it changes, so it holds no count of days left and no other figure that moves with `today`. */
+export interface Deadline {
+  /** `<reference>/<kind>` */
+  id: string;
+  kind: DeadlineKind;
+  reference: string;
+  direction: RequestEntry['direction'];
+  /** Those with no reply yet. */
+  channels: number[];
+  what: string;
+  /** The party that is to act. */
+  dueFrom: string;
+  /** The last day that is in time; null where the arrangement sets none. */
+  date: string | null;
+  overdue: boolean;
+  ambiguity: Ambiguity | null;
+}
+
+function deadlinesOfRequest(request: Case<RequestEntry>, arrangement: Arrangement, today: string): Deadline[] {
+  const { reference, direction, from, to } = request.opening;
+  const unanswered = standingsOf(request, arrangement, today).filter(({ replied }) => replied === undefined);
+  if (unanswered.length === 0 || request.events.some(({ type }) => type === 'close')) return [];
+  const due = (kind: DeadlineKind, dueFrom: string, date: string | null, what: string): Deadline => ({
+    id: `${reference}/${kind}`,
+    kind,
+    reference,
+    direction,
+    channels: unanswered.map(({ channel }) => channel),
+    what,
+    dueFrom,
+    date,
+    overdue: date !== null && today > date,
+    ambiguity: null,
+  });
+
+  const periods = periodsOf(request, arrangement, today);
+  if (!periods) {
+    return receiptOf(request) === undefined
+      ? [due('receipt', to, null, 'Confirmation of receipt, from which the days are counted')]
+      : [due('reply', to, null, 'Reply')];
+  }
+  const { replyBy, afterReminderBy, lastDay, deemedFrom, ambiguity = null } = periods;
+  const deadlines = [due('reply', to, replyBy, 'Reply')];
+  if (afterReminderBy !== undefined) {
+    deadlines.push(due('reply-after-reminder', to, afterReminderBy, 'Reply after the reminder'));
+  } else if (today >= replyBy) {
+    deadlines.push(due('reminder', from, null, 'Reminder'));
+  }
+  const deemed = due('deemed', to, lastDay, `Last day for a reply; with none, coordinated from ${deemedFrom}`);
+  return [...deadlines, { ...deemed, ambiguity }];
+}
+
+/** What is due on `today` in requests that are neither answered nor closed: the undated first, then by date. */
+export function deadlinesOf(store: Store, arrangement: Arrangement, today: string): Deadline[] {
+  return casesOn(store, arrangement, today)
+    .filter(isRequest)
+    .flatMap((request) => deadlinesOfRequest(request, arrangement, today))
+    .sort((a, b) => (a.date ?? '').localeCompare(b.date ?? ''));
+}

@@ -1,0 +1,3 @@
+/** ITU T12 notices: transmitting stations of the land mobile service. */
+export { readT12, type T12File } from './t12-reader.js';
+export { looksLikeT12 } from './t12-sections.js';
