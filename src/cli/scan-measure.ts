@@ -18,27 +18,24 @@ async function measureRun(
   recording: Recording,
   run: Run,
   tuning: Tuning,
+  meter: PowerMeter,
   withCells: boolean,
   onBytes: (count: number) => void,
 ): Promise<MeasuredRun> {
   const { format, sampleRateHz } = recording;
-  const meter = await PowerMeter.create(tuning, format);
-  try {
-    const finder = withCells ? await (await import('../sdr/gsm/cell-finder.js')).CellFinder.create(tuning) : null;
-    const decoder = new SampleDecoder(format);
-    let bytes = 0;
-    for await (const chunk of chunksOf(recording, run)) {
-      meter.push(chunk);
-      finder?.push(decoder.decode(chunk));
-      bytes += chunk.length;
-      onBytes(chunk.length);
-    }
-    const { damagedSamples } = meter;
-    const seconds = (Math.floor(bytes / bytesPerSample(format)) - damagedSamples) / sampleRateHz;
-    return { ...meter.take(), ...(finder?.finish() ?? { cells: [], ppm: null }), seconds, damagedSamples, bytes };
-  } finally {
-    meter.close();
+  meter.retune(tuning.centreHz, tuning.channels);
+  const finder = withCells ? await (await import('../sdr/gsm/cell-finder.js')).CellFinder.create(tuning) : null;
+  const decoder = new SampleDecoder(format);
+  let bytes = 0;
+  for await (const chunk of chunksOf(recording, run)) {
+    meter.push(chunk);
+    finder?.push(decoder.decode(chunk));
+    bytes += chunk.length;
+    onBytes(chunk.length);
   }
+  const { damagedSamples } = meter;
+  const seconds = (Math.floor(bytes / bytesPerSample(format)) - damagedSamples) / sampleRateHz;
+  return { ...meter.take(), ...(finder?.finish() ?? { cells: [], ppm: null }), seconds, damagedSamples, bytes };
 }
 
 /** Runs that hold no channel of the plan are not read. */
@@ -62,12 +59,14 @@ export async function measureRecording(
     progress.show(describe);
   };
   const measured: MeasuredRun[] = [];
+  const meter = await PowerMeter.create({ sampleRateHz, centreHz: 0, channels: [] }, format);
   try {
     for (const run of runs) {
       const tuning = { sampleRateHz, centreHz: run.centreHz, channels: channelsOf(run) };
-      measured.push(await measureRun(recording, run, tuning, withCells, onBytes));
+      measured.push(await measureRun(recording, run, tuning, meter, withCells, onBytes));
     }
   } finally {
+    meter.close();
     progress.clear();
   }
   return measured;

@@ -50,10 +50,17 @@ function levelsIn({ powers, dcPower }: Spectrum, { sampleRateHz, centreHz, chann
   });
 }
 
+function checkChannels({ sampleRateHz, centreHz, channels }: Tuning): void {
+  const outside = channels.find(
+    (planned) => !(2 * Math.abs(channelOffsetHz(planned, centreHz)) + CHANNEL_WIDTH_HZ <= sampleRateHz),
+  );
+  if (outside) throw new RangeError(`channel ${outside.channel} is outside the sampled band`);
+}
+
 export class PowerMeter {
-  /** Since the meter was made: the samples of frames left out for holding NaN, infinity or an absurd value. */
+  /** Since the last reset: the samples of frames left out for holding NaN, infinity or an absurd value. */
   damagedSamples = 0;
-  private readonly tuning: Tuning;
+  private tuning: Tuning;
   private readonly periodogram: Periodogram;
   private readonly sampleBytes: number;
   /** The count of values at the rails in each frame of the last `OVERLOAD_SECONDS`, as a ring. */
@@ -65,12 +72,8 @@ export class PowerMeter {
   private stagedBytes = 0;
 
   static async create(tuning: Tuning, format: SampleFormat): Promise<PowerMeter> {
-    const { sampleRateHz, centreHz, channels } = tuning;
-    const outside = channels.find(
-      (planned) => !(2 * Math.abs(channelOffsetHz(planned, centreHz)) + CHANNEL_WIDTH_HZ <= sampleRateHz),
-    );
-    if (outside) throw new RangeError(`channel ${outside.channel} is outside the sampled band`);
-    return new PowerMeter(tuning, format, await Periodogram.create(fftSizeFor(sampleRateHz), format));
+    checkChannels(tuning);
+    return new PowerMeter(tuning, format, await Periodogram.create(fftSizeFor(tuning.sampleRateHz), format));
   }
 
   private constructor(tuning: Tuning, format: SampleFormat, periodogram: Periodogram) {
@@ -111,6 +114,15 @@ export class PowerMeter {
   reset(): void {
     this.take();
     this.stagedBytes = 0;
+    this.damagedSamples = 0;
+  }
+
+  /** Resets, for another centre at the same rate. It costs far less than a new meter. */
+  retune(centreHz: number, channels: Tuning['channels']): void {
+    const tuning = { ...this.tuning, centreHz, channels };
+    checkChannels(tuning);
+    this.reset();
+    this.tuning = tuning;
   }
 
   close(): void {

@@ -1,10 +1,11 @@
 /** An IQ recording as runs of bytes, whichever way it was described. */
 import { closeSync, openSync, readSync } from 'node:fs';
-import { fileProblem, InputError } from '../errors.js';
+import { codeOf, fileProblem, InputError } from '../errors.js';
 import { fileLabel } from '../files/text.js';
 import type { SampleFormat } from './types.js';
 
 const CHUNK_BYTES = 1 << 18;
+const STANDARD_INPUT = 0;
 
 export interface ByteRange {
   from: number;
@@ -33,28 +34,43 @@ export interface StatedSettings {
   centreHz?: number;
 }
 
+/** Into one buffer: a stream would allocate each chunk, and hold tens of megabytes until they are collected. */
+function* readChunks(descriptor: number, ranges: readonly ByteRange[]): Generator<Uint8Array> {
+  for (const { from, to } of ranges) {
+    const buffer = new Uint8Array(Math.min(CHUNK_BYTES, to - from));
+    for (let at = from; at < to; ) {
+      // A pipe has no positions.
+      const count = readSync(descriptor, buffer, 0, Math.min(buffer.length, to - at), Number.isFinite(to) ? at : null);
+      if (count === 0) break;
+      at += count;
+      yield buffer.subarray(0, count);
+    }
+  }
+}
+
 function* fileChunks(path: string, ranges: readonly ByteRange[]): Generator<Uint8Array> {
-  const buffer = new Uint8Array(CHUNK_BYTES);
   const descriptor = openSync(path, 'r');
   try {
-    for (const { from, to } of ranges) {
-      for (let at = from; at < to; ) {
-        // A pipe has no positions.
-        const count = readSync(descriptor, buffer, 0, Math.min(CHUNK_BYTES, to - at), Number.isFinite(to) ? at : null);
-        if (count === 0) break;
-        at += count;
-        yield buffer.subarray(0, count);
-      }
-    }
+    yield* readChunks(descriptor, ranges);
   } finally {
     closeSync(descriptor);
+  }
+}
+
+async function* inputChunks(ranges: readonly ByteRange[]): AsyncGenerator<Uint8Array> {
+  try {
+    yield* readChunks(STANDARD_INPUT, ranges);
+  } catch (error) {
+    // Whoever made the pipe left it non-blocking, and only a stream can wait on that.
+    if (codeOf(error) !== 'EAGAIN') throw error;
+    yield* process.stdin;
   }
 }
 
 /** Each chunk may be overwritten by the next. */
 export async function* chunksOf({ dataFile }: Recording, { ranges }: Run): AsyncGenerator<Uint8Array> {
   try {
-    yield* dataFile === '-' ? process.stdin : fileChunks(dataFile, ranges);
+    yield* dataFile === '-' ? inputChunks(ranges) : fileChunks(dataFile, ranges);
   } catch (error) {
     throw new InputError('file', fileProblem(fileLabel(dataFile), error));
   }
