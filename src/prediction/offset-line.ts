@@ -1,0 +1,104 @@
+/** The points at one distance from a border: its segments moved sideways, and arcs around its corners. */
+import type { Border } from '../geo/border.js';
+import { destination, type Position, RADIANS_PER_DEGREE, travel, turnDeg } from '../geo/geodesy.js';
+import { edgesOf, isClosed, type Line, positionOf, withoutSpurs } from '../geo/line.js';
+import { type Segment, segmentBetween } from '../geo/segment.js';
+
+/** A chord of this length is within 10 cm of an arc of 15 km radius. */
+const VERTEX_SPACING_M = 100;
+/** A part of the line that is shorter than this, and cut at both ends, can be missed. */
+const PROBE_SPACING_M = 20;
+const CUT_PRECISION_M = 0.05;
+const ROUNDING_M = 0.001;
+const JOIN_M = 25;
+
+/** A segment or an arc, before trimming. */
+interface Piece {
+  lengthM: number;
+  at(alongM: number): Position;
+}
+
+function segmentsOf(line: Line): Segment[] {
+  return edgesOf(withoutSpurs(line)).map(([start, end]) => segmentBetween(positionOf(start), positionOf(end)));
+}
+
+function beside({ start, startAzimuthDeg, lengthM }: Segment, leftM: number): Piece {
+  return {
+    lengthM,
+    at(alongM: number): Position {
+      const foot = travel(start, startAzimuthDeg, alongM);
+      return leftM === 0 ? foot.at : destination(foot.at, foot.azimuthDeg - 90, leftM);
+    },
+  };
+}
+
+/** Only the outside of a bend has an arc. On the inside the two segments cross. */
+function around(vertex: Position, headingDeg: number, bendDeg: number, leftM: number): Piece[] {
+  const lengthM = bendDeg * RADIANS_PER_DEGREE * leftM;
+  const at = (alongM: number): Position => destination(vertex, headingDeg - 90 + (bendDeg * alongM) / lengthM, leftM);
+  return lengthM > 0 ? [{ lengthM, at }] : [];
+}
+
+/** At an open end, a quarter circle leads to where the last segment points: the side that `Border.locate` gives. */
+function piecesOf(line: Line, leftM: number): Piece[] {
+  const segments = segmentsOf(line);
+  const closed = isClosed(line);
+  const quarterDeg = 90 * Math.sign(leftM);
+  return segments.flatMap((segment, index): Piece[] => {
+    const { start, end, startAzimuthDeg, endAzimuthDeg } = segment;
+    const next = segments[closed ? (index + 1) % segments.length : index + 1];
+    return [
+      ...(index === 0 && !closed ? around(start, startAzimuthDeg - quarterDeg, quarterDeg, leftM) : []),
+      beside(segment, leftM),
+      ...around(end, endAzimuthDeg, next ? turnDeg(endAzimuthDeg, next.startAzimuthDeg) : quarterDeg, leftM),
+    ];
+  });
+}
+
+/** The stretches of a piece to which no other part of the border is nearer. */
+function untrimmed(piece: Piece, border: Border, distanceM: number): [fromM: number, toM: number][] {
+  const shortByM = (alongM: number): number =>
+    distanceM - ROUNDING_M - Math.abs(border.locate(piece.at(alongM)).depthM);
+  const cutBetween = (keptM: number, lostM: number): number => {
+    if (Math.abs(keptM - lostM) < CUT_PRECISION_M) return keptM;
+    const middleM = (keptM + lostM) / 2;
+    return shortByM(middleM) > 0 ? cutBetween(keptM, middleM) : cutBetween(middleM, lostM);
+  };
+  const stretches: [number, number][] = [];
+  let fromM: number | undefined;
+  for (let alongM = 0, beforeM = 0; ; ) {
+    const shortM = shortByM(alongM);
+    if (shortM <= 0) {
+      fromM ??= cutBetween(alongM, beforeM);
+    } else if (fromM !== undefined) {
+      stretches.push([fromM, cutBetween(beforeM, alongM)]);
+      fromM = undefined;
+    }
+    if (alongM === piece.lengthM) break;
+    beforeM = alongM;
+    // The distance to the border grows no faster than one moves, so a shortfall can be stepped over.
+    alongM = Math.min(piece.lengthM, alongM + (shortM > 0 ? Math.max(shortM, PROBE_SPACING_M) : VERTEX_SPACING_M));
+  }
+  return fromM === undefined ? stretches : [...stretches, [fromM, piece.lengthM]];
+}
+
+function verticesOf(piece: Piece, fromM: number, toM: number): Position[] {
+  const steps = Math.max(1, Math.ceil((toM - fromM) / VERTEX_SPACING_M));
+  return Array.from({ length: steps + 1 }, (_, step) => piece.at(fromM + ((toM - fromM) * step) / steps));
+}
+
+/** The unbroken runs of the points at a depth from the border, positive in home territory, in the border's order. */
+export function offsetLine(border: Border, depthM: number): Position[][] {
+  const runs: Position[][] = [];
+  for (const piece of border.shape.lines.flatMap((line) => piecesOf(line, depthM))) {
+    const stretches = depthM === 0 ? [[0, piece.lengthM] as const] : untrimmed(piece, border, Math.abs(depthM));
+    for (const [fromM, toM] of stretches) {
+      const vertices = verticesOf(piece, fromM, toM);
+      const run = runs.at(-1);
+      const gapM = run ? segmentBetween(run.at(-1) as Position, vertices[0] as Position).lengthM : Infinity;
+      if (run && gapM < JOIN_M) for (const vertex of vertices.slice(gapM < CUT_PRECISION_M ? 1 : 0)) run.push(vertex);
+      else runs.push(vertices);
+    }
+  }
+  return runs;
+}
