@@ -47,8 +47,7 @@ describe('hops', () => {
 
 describe('the stream clock', () => {
   /** A dwell of 40 chunks of 50 ms each. */
-  function paceOf(arrivalMs) {
-    const clock = new StreamClock(1000, 0);
+  function paceOf(arrivalMs, clock = new StreamClock(1000, 0)) {
     for (let chunk = 1; chunk <= 40; chunk++) {
       clock.arrived(50, arrivalMs(chunk));
       clock.mark((chunk - 1) / 40, chunk / 40);
@@ -66,6 +65,14 @@ describe('the stream clock', () => {
 
   it('notices two chunks lost in a dwell', () => {
     expect(paceOf((chunk) => 50 * (chunk > 20 ? chunk + 2 : chunk)).steady).toBe(false);
+  });
+
+  it('keeps a dwell that was held up and caught up, but only once the rate is confirmed', () => {
+    const heldUp = (chunk) => Math.max(1200, 50 * chunk);
+    expect(paceOf(heldUp).steady).toBe(false);
+    const clock = new StreamClock(1000, 0);
+    paceOf((chunk) => 50 * chunk, clock);
+    expect(paceOf((chunk) => 2000 + heldUp(chunk), clock).steady).toBe(true);
   });
 
   it('does not take a day on a crystal 100 ppm slow for lag', () => {

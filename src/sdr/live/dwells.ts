@@ -111,8 +111,8 @@ export class Dwells {
   /** At another rate than the one stated, every channel would be looked for in the wrong place. */
   private keptPace(): boolean {
     const { steady, ratio } = this.clock.pace(this.settings.rateTolerancePercent);
-    this.unsteadyDwells = steady ? 0 : this.unsteadyDwells + 1;
-    if (this.unsteadyDwells < MAX_UNSTEADY_DWELLS) return steady;
+    // Once the rate is confirmed, samples that go on being lost add up to a lag.
+    if (this.clock.rateConfirmed || ++this.unsteadyDwells < MAX_UNSTEADY_DWELLS) return steady;
     const statedMsps = this.source.sampleRateHz / 1e6;
     throw new Error(
       `samples arrive at ${(statedMsps * ratio).toFixed(2)} MS/s, not ${statedMsps}; ` +

@@ -20,6 +20,8 @@ export class StreamClock {
   private lastMs: number;
   private delayMs: number;
   private leastDelayMs: number;
+  private leastBeforeDwellMs = 0;
+  private wasSteady = false;
   private early = { delayMs: Infinity, bytes: 0 };
   private late = { delayMs: Infinity, bytes: 0 };
 
@@ -46,7 +48,10 @@ export class StreamClock {
   /** The latest chunk reached from one share of the dwell to another. */
   mark(fromShare: number, toShare: number): void {
     const now = { delayMs: this.delayMs, bytes: this.bytes };
-    if (fromShare === 0) this.early = this.late = { delayMs: Infinity, bytes: 0 };
+    if (fromShare === 0) {
+      this.early = this.late = { delayMs: Infinity, bytes: 0 };
+      this.leastBeforeDwellMs = this.leastDelayMs;
+    }
     if (fromShare < 0.25 && now.delayMs < this.early.delayMs) this.early = now;
     if (toShare > 0.75 && now.delayMs < this.late.delayMs) this.late = now;
   }
@@ -55,9 +60,16 @@ export class StreamClock {
   pace(tolerancePercent: number): Pace {
     const sampledMs = (this.late.bytes - this.early.bytes) / this.bytesPerMs;
     const slipMs = this.late.delayMs - this.early.delayMs;
-    return {
-      ratio: sampledMs / (sampledMs + slipMs),
-      steady: Math.abs(slipMs) <= Math.max(JITTER_MS, (sampledMs * tolerancePercent) / 100),
-    };
+    const allowedMs = Math.max(JITTER_MS, (sampledMs * tolerancePercent) / 100);
+    // A dwell that began late and ends on time was only held up: nothing is missing from it.
+    const caughtUp = this.wasSteady && Math.abs(this.late.delayMs - this.leastBeforeDwellMs) <= allowedMs;
+    const steady = caughtUp || Math.abs(slipMs) <= allowedMs;
+    this.wasSteady ||= steady;
+    return { ratio: sampledMs / (sampledMs + slipMs), steady };
+  }
+
+  /** Whether any dwell has shown the stated rate. */
+  get rateConfirmed(): boolean {
+    return this.wasSteady;
   }
 }
