@@ -144,9 +144,11 @@ describe('GeoTIFF', () => {
     ['tall', { rows: 4200, columns: 3 }, (steps) => [57 - steps / 1e4, 28.0001]],
   ])('reads a %s file in parts that join up', async (_, size, placeOf) => {
     const grid = { ...size, stepsDeg: [1e-4, 1e-4], keys: { [KEY.raster]: 2 } };
-    const terrain = await loaded({ 'a.tif': tiffBytes({ ...grid, heightAt: (row, column) => row + column }) });
-    for (const steps of [0, 2047.5, 2048, 2048.75, 4096.75, 4199]) {
-      expect(ground(terrain, ...placeOf(steps))).toBeCloseTo(steps + 1, 4);
+    // A valley on the first joint shows if either part carries its own slope over into the other.
+    const heightAt = (row, column) => Math.abs(row + column - 2049);
+    const terrain = await loaded({ 'a.tif': tiffBytes({ ...grid, heightAt }) });
+    for (const steps of [0, 2047.75, 2048, 2048.25, 4096.75, 4199]) {
+      expect(ground(terrain, ...placeOf(steps))).toBeCloseTo(Math.abs(steps - 2048), 4);
     }
   });
 

@@ -2,8 +2,8 @@
 import { open } from 'node:fs/promises';
 import type { GeoTIFFImage } from 'geotiff';
 import { codeOf, InputError, messageOf } from '../../errors.js';
-import { gridOf, unusable } from './geotiff-grid.js';
-import type { Tile } from './tile.js';
+import { type Grid, gridOf, unusable } from './geotiff-grid.js';
+import { type Bounds, type Tile, withEdges } from './tile.js';
 
 const TILE_STEPS = 2048;
 const MAX_PIXELS = 2 ** 36;
@@ -105,6 +105,18 @@ async function readWindow(image: GeoTIFFImage, window: Window): Promise<Float32A
   return heightsM;
 }
 
+/** From sample to sample within the file, and to the edge of the pixels where the file ends. */
+function boundsOf(grid: Grid, { top, left, rows, columns }: Window): Bounds {
+  const edge = (index: number, count: number): number =>
+    index === 0 ? -0.5 : index === count - 1 ? count - 0.5 : index;
+  return withEdges({
+    south: grid.northLat - edge(top + rows - 1, grid.rows) * grid.latStepDeg,
+    west: grid.westLon + edge(left, grid.columns) * grid.lonStepDeg,
+    north: grid.northLat - edge(top, grid.rows) * grid.latStepDeg,
+    east: grid.westLon + edge(left + columns - 1, grid.columns) * grid.lonStepDeg,
+  });
+}
+
 export async function openGeoTiff(file: string): Promise<Tile[]> {
   const grid = await withImage(file, (image) => gridOf(file, image));
   if (grid.rows * grid.columns > MAX_PIXELS) {
@@ -123,7 +135,7 @@ export async function openGeoTiff(file: string): Promise<Tile[]> {
         westLon: grid.westLon + left * grid.lonStepDeg,
         rows,
         columns,
-        rimSteps: 0.5,
+        bounds: boundsOf(grid, { top, left, rows, columns }),
         bytes: rows * columns * Float32Array.BYTES_PER_ELEMENT,
         read: () => withImage(file, (image) => readWindow(image, { top, left, rows, columns })),
       });

@@ -3,7 +3,7 @@ import { readFile, stat } from 'node:fs/promises';
 import { endianness } from 'node:os';
 import { basename } from 'node:path';
 import { InputError } from '../../errors.js';
-import type { Tile } from './tile.js';
+import { type Tile, withEdges } from './tile.js';
 
 /** For 3 and 1 arc-seconds. Neighbouring tiles share their edge samples. */
 const SIDES: readonly number[] = [1201, 3601];
@@ -55,7 +55,7 @@ export async function openHgt(file: string): Promise<Tile> {
     lonStepDeg: 1 / (side - 1),
     rows: side,
     columns: side,
-    rimSteps: 0,
+    bounds: withEdges({ south, west, north: south + 1, east: west + 1 }),
     bytes,
     read: () => readHeights(file, bytes),
   };

@@ -3,7 +3,7 @@ import { type Position, pathBetween } from '../../geo/geodesy.js';
 import { findTiles } from './files.js';
 import { hgtName } from './hgt.js';
 import { positionAlong, waypointsOf } from './route.js';
-import { type Bounds, boundsOf, covers, heightInTileM, overlap, type Tile } from './tile.js';
+import { type Bounds, covers, heightInTileM, overlap, type Tile } from './tile.js';
 import { TileCache } from './tile-cache.js';
 
 export type { Bounds } from './tile.js';
@@ -61,7 +61,7 @@ export class Terrain {
     this.tiles = tiles.toSorted((a, b) => a.latStepDeg - b.latStepDeg);
     this.cache = new TileCache(maxCacheBytes);
     for (const tile of this.tiles) {
-      const { south, west, north, east } = boundsOf(tile, tile.rimSteps);
+      const { south, west, north, east } = tile.bounds;
       for (let lat = Math.floor(south); lat <= north; lat++) {
         for (let lon = Math.floor(west); lon <= east; lon++) {
           this.bySquareDegree.set(squareDegreeOf(lat, lon), [...this.tilesNear(lat, lon), tile]);
@@ -79,7 +79,7 @@ export class Terrain {
         remedy: 'Give degrees, with south up to north and west up to east',
       });
     }
-    await this.cache.hold(this.tiles.filter((tile) => overlap(boundsOf(tile, tile.rimSteps), bounds)));
+    await this.cache.hold(this.tiles.filter((tile) => overlap(tile.bounds, bounds)));
   }
 
   /** The ground at equal steps along the geodesic, both ends included. */

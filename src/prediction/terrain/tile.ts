@@ -19,41 +19,32 @@ export interface Tile {
   lonStepDeg: number;
   rows: number;
   columns: number;
-  /** How far past its outer samples the tile answers, in steps. */
-  rimSteps: number;
+  /** Where the tile answers, which may be up to half a pixel past its outer samples. */
+  bounds: Bounds;
   bytes: number;
   read(): Promise<Heights>;
 }
 
 /** Keeps a position on the very edge from being lost to rounding. */
-const EDGE_STEPS = 1e-6;
+const EDGE_DEG = 1e-9;
 
 /** No land lies outside these, so any other value marks a void, whether or not the file declares it. */
 const LOWEST_M = -500;
 const HIGHEST_M = 9000;
 
-export function boundsOf(tile: Tile, marginSteps: number): Bounds {
-  const steps = marginSteps + EDGE_STEPS;
-  return {
-    south: tile.northLat - (tile.rows - 1 + steps) * tile.latStepDeg,
-    west: tile.westLon - steps * tile.lonStepDeg,
-    north: tile.northLat + steps * tile.latStepDeg,
-    east: tile.westLon + (tile.columns - 1 + steps) * tile.lonStepDeg,
-  };
+export function withEdges({ south, west, north, east }: Bounds): Bounds {
+  return { south: south - EDGE_DEG, west: west - EDGE_DEG, north: north + EDGE_DEG, east: east + EDGE_DEG };
 }
 
 export function overlap(a: Bounds, b: Bounds): boolean {
   return a.south <= b.north && b.south <= a.north && a.west <= b.east && b.west <= a.east;
 }
 
-export function covers(tile: Tile, lat: number, lon: number): boolean {
-  const rim = tile.rimSteps + EDGE_STEPS;
-  const row = (tile.northLat - lat) / tile.latStepDeg;
-  const column = (lon - tile.westLon) / tile.lonStepDeg;
-  return row >= -rim && row <= tile.rows - 1 + rim && column >= -rim && column <= tile.columns - 1 + rim;
+export function covers({ bounds }: Tile, lat: number, lon: number): boolean {
+  return lat >= bounds.south && lat <= bounds.north && lon >= bounds.west && lon <= bounds.east;
 }
 
-/** Bilinear, and NaN if one of the four samples is a void. In the rim, the slope of the outermost samples goes on. */
+/** Bilinear, and NaN if one of the four samples is a void. Past the outer samples, their slope goes on. */
 export function heightInTileM(tile: Tile, heights: Heights, lat: number, lon: number): number {
   const row = (tile.northLat - lat) / tile.latStepDeg;
   const column = (lon - tile.westLon) / tile.lonStepDeg;
