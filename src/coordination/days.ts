@@ -13,3 +13,7 @@ export function daysBetween(from: string, to: string): number {
 export function localDate(nowMs: number): string {
   return new Date(nowMs - new Date(nowMs).getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
 }
+
+export function laterOf(a: string, b: string): string {
+  return daysBetween(a, b) > 0 ? b : a;
+}

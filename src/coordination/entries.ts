@@ -81,3 +81,7 @@ export function isComplaint(found: Case): found is Case<ComplaintEntry> {
 export function channelsOf(request: RequestEntry): number[] {
   return [...new Set(request.carriers.map(({ assignment }) => assignment.channel))].sort((a, b) => a - b);
 }
+
+export function isReference(text: string): boolean {
+  return /^[^\p{C}\p{Zl}\p{Zp}]{1,64}$/u.test(text);
+}

@@ -1,6 +1,6 @@
 /** The periods of clause 3.2. The day of receipt is day 0, and a period includes its last day. */
 import type { Arrangement } from '../arrangement/arrangement.js';
-import { addDays, daysBetween } from './days.js';
+import { addDays, daysBetween, laterOf } from './days.js';
 import type { Case, RequestEntry } from './entries.js';
 
 export interface Ambiguity {
@@ -45,7 +45,7 @@ export function periodsOf(request: Case<RequestEntry>, arrangement: Arrangement,
   }
 
   const otherDate = addDays(reminded, afterReminderDays);
-  const periods = { ...fixed, reminded, afterReminderBy: otherDate > replyBy ? otherDate : replyBy };
+  const periods = { ...fixed, reminded, afterReminderBy: laterOf(otherDate, replyBy) };
   if (otherDate <= lastDay) return periods;
   const explanation = `The reminder came on day ${daysBetween(received, reminded)}, so clause 3.2 can be read in two ways: ${fromReceipt}, but ${afterReminderDays} days from the reminder end on ${otherDate}.`;
   return { ...periods, ambiguity: { otherDate, explanation } };

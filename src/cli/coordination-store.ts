@@ -1,0 +1,35 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { CaseRecorder } from '../coordination/record.js';
+import { codeOf, fileProblem, InputError } from '../errors.js';
+import type { Station } from '../station/config/load.js';
+import { STORE_FILE, Store, storeError } from '../store/store.js';
+
+/** Takes no station lock, so it works beside the daemon. */
+export function withStore<Result>({ config }: Station, work: (store: Store) => Result, mustExist = true): Result {
+  const store = Store.open(config.dataDir, { mustExist });
+  try {
+    return work(store);
+  } catch (error) {
+    throw storeError(join(config.dataDir, STORE_FILE), error);
+  } finally {
+    store.close();
+  }
+}
+
+/** Whatever `work` throws takes its records back. */
+export function recording(station: Station, work: (recorder: CaseRecorder) => number): number {
+  const record = (store: Store): number =>
+    store.transaction(() => work(new CaseRecorder(store, station.rules.arrangement, Date.now())));
+  return withStore(station, record, false);
+}
+
+export function writeNew(file: string, content: string | Buffer): void {
+  try {
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(file, content, { flag: 'wx' });
+  } catch (error) {
+    const exists = { file, cause: 'a file is already there', remedy: 'Move it, or give another --out' };
+    throw new InputError('file', codeOf(error) === 'EEXIST' ? exists : fileProblem(file, error));
+  }
+}
