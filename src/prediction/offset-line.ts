@@ -1,6 +1,14 @@
 /** The points at one distance from a border: its segments moved sideways, and arcs around its corners. */
 import type { Border } from '../geo/border.js';
-import { destination, type Position, RADIANS_PER_DEGREE, travel, turnDeg } from '../geo/geodesy.js';
+import {
+  destination,
+  distanceM,
+  type Position,
+  pathBetween,
+  RADIANS_PER_DEGREE,
+  travel,
+  turnDeg,
+} from '../geo/geodesy.js';
 import { edgesOf, isClosed, type Line, positionOf, withoutSpurs } from '../geo/line.js';
 import { type Segment, segmentBetween } from '../geo/segment.js';
 
@@ -39,26 +47,37 @@ function around(vertex: Position, headingDeg: number, bendDeg: number, leftM: nu
   return lengthM > 0 ? [{ lengthM, at }] : [];
 }
 
-/** At an open end, a quarter circle leads to where the last segment points: the side that `Border.locate` gives. */
+/** The way that the border heads as it reaches an end, over its last `overM`. One segment may point anywhere. */
+function headingOutDeg(towardEnd: readonly Position[], overM: number): number {
+  const end = towardEnd.at(-1) as Position;
+  const from = towardEnd.findLast((vertex) => distanceM(vertex, end) >= overM) ?? (towardEnd[0] as Position);
+  return pathBetween(from, end).endAzimuthDeg;
+}
+
+/** An arc leads round each open end, as far as straight ahead of the border. */
 function piecesOf(line: Line, leftM: number): Piece[] {
   const segments = segmentsOf(line);
   const closed = isClosed(line);
   const quarterDeg = 90 * Math.sign(leftM);
+  const vertices = line.map(positionOf);
+  const inDeg = headingOutDeg(vertices.toReversed(), Math.abs(leftM)) + 180;
+  const outDeg = headingOutDeg(vertices, Math.abs(leftM));
   return segments.flatMap((segment, index): Piece[] => {
     const { start, end, startAzimuthDeg, endAzimuthDeg } = segment;
     const next = segments[closed ? (index + 1) % segments.length : index + 1];
+    const bendDeg = next ? turnDeg(endAzimuthDeg, next.startAzimuthDeg) : quarterDeg + turnDeg(endAzimuthDeg, outDeg);
+    const opening = around(start, inDeg - quarterDeg, quarterDeg + turnDeg(inDeg, startAzimuthDeg), leftM);
     return [
-      ...(index === 0 && !closed ? around(start, startAzimuthDeg - quarterDeg, quarterDeg, leftM) : []),
+      ...(index === 0 && !closed ? opening : []),
       beside(segment, leftM),
-      ...around(end, endAzimuthDeg, next ? turnDeg(endAzimuthDeg, next.startAzimuthDeg) : quarterDeg, leftM),
+      ...around(end, endAzimuthDeg, bendDeg, leftM),
     ];
   });
 }
 
 /** The stretches of a piece to which no other part of the border is nearer. */
-function untrimmed(piece: Piece, border: Border, distanceM: number): [fromM: number, toM: number][] {
-  const shortByM = (alongM: number): number =>
-    distanceM - ROUNDING_M - Math.abs(border.locate(piece.at(alongM)).depthM);
+function untrimmed(piece: Piece, border: Border, offsetM: number): [fromM: number, toM: number][] {
+  const shortByM = (alongM: number): number => offsetM - ROUNDING_M - Math.abs(border.locate(piece.at(alongM)).depthM);
   const cutBetween = (keptM: number, lostM: number): number => {
     if (Math.abs(keptM - lostM) < CUT_PRECISION_M) return keptM;
     const middleM = (keptM + lostM) / 2;
@@ -95,7 +114,7 @@ export function offsetLine(border: Border, depthM: number): Position[][] {
     for (const [fromM, toM] of stretches) {
       const vertices = verticesOf(piece, fromM, toM);
       const run = runs.at(-1);
-      const gapM = run ? segmentBetween(run.at(-1) as Position, vertices[0] as Position).lengthM : Infinity;
+      const gapM = run ? distanceM(run.at(-1) as Position, vertices[0] as Position) : Infinity;
       if (run && gapM < JOIN_M) for (const vertex of vertices.slice(gapM < CUT_PRECISION_M ? 1 : 0)) run.push(vertex);
       else runs.push(vertices);
     }

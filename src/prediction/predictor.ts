@@ -106,7 +106,7 @@ export class Predictor {
       distanceKm: rounded(carrier.viewpoint.distanceM(vector) / 1000, 3),
       marginDb,
       coordinationRequired: maxFieldDbuvM > arrangement.limitDbuvM,
-      maxErpDbw: Math.floor(rounded((erpDbw + marginDb) * 10, 9)) / 10,
+      maxErpDbw: Math.floor((erpDbw + arrangement.limitDbuvM - highest.fieldDbuvM) * 10) / 10,
       heightBasis,
       warnings,
     };

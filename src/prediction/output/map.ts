@@ -21,7 +21,7 @@ function lobe(antenna: Antenna, [x, y]: Pixel): string {
     const azimuthRad = 2 * step * RADIANS_PER_DEGREE;
     return [x + radiusPx * Math.sin(azimuthRad), y - radiusPx * Math.cos(azimuthRad)];
   });
-  return polyline(pixels, COLOURS.ink, 0.8);
+  return polyline(pixels, COLOURS.antenna, 1.5);
 }
 
 export function siteMark([x, y]: Pixel): string {

@@ -26,6 +26,7 @@ function legend(): string[] {
     );
   const entries: [text: string, mark: (x: number) => string][] = [
     ['site', (x) => siteMark([x, y])],
+    ['antenna', stroke(COLOURS.antenna, 1.5)],
     ['highest field', (x) => ring([x, y])],
     ['border', stroke(COLOURS.ink, 1.2)],
     ['line, within the limit', stroke(COLOURS.under, 3)],

@@ -1,6 +1,12 @@
 export type Pixel = readonly [x: number, y: number];
 
-export const COLOURS = { ink: '#1c2430', faint: '#d5d9df', under: '#1f6fb2', over: '#d1491b' } as const;
+export const COLOURS = {
+  ink: '#1c2430',
+  faint: '#d5d9df',
+  antenna: '#3f9b62',
+  under: '#1f6fb2',
+  over: '#d1491b',
+} as const;
 
 /** XML has no way to write a control character or half a surrogate pair. */
 export function escaped(text: string): string {

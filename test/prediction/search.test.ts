@@ -1,0 +1,150 @@
+import { describe, expect, test } from 'vitest';
+import { Border } from '../../src/geo/border.js';
+import { destination, distanceM } from '../../src/geo/geodesy.js';
+import { positionOf } from '../../src/geo/line.js';
+import { Predictor } from '../../src/prediction/predictor.js';
+import { Terrain } from '../../src/prediction/terrain/terrain.js';
+import { loadArrangement, loadBorder } from '../../src/station/config/load.js';
+import { scratch } from '../support/scratch.js';
+import { highestAmong, offAxisDeg, walkAround, walkBorder } from './brute-force.js';
+
+const SLOW = { timeout: 600_000 };
+const arrangement = loadArrangement();
+const border = loadBorder(arrangement, 'LVA');
+const predictor = new Predictor({ arrangement, border, party: 'LVA' });
+const onBorder = walkBorder(border);
+const around = walkAround(border, 15_000);
+const inside = (party) => around.filter(({ atHome, beyondEnd }) => !beyondEnd && atHome === (party === 'LVA'));
+
+function siteNear(party, vertex, awayM) {
+  const from = positionOf(border.shape.lines[0][vertex]);
+  const depthM = (at) => border.locate(at).depthM * (party === 'LVA' ? 1 : -1);
+  const ring = Array.from({ length: 12 }, (_, hour) => destination(from, hour * 30, awayM));
+  return { name: 'made up', party, erpDbw: 25, antennaHeightM: 30, ...ring.sort((a, b) => depthM(b) - depthM(a))[0] };
+}
+
+const sector = (azimuthDeg, beamwidthDeg) => ({
+  keys: { antenna: { azimuthDeg, beamwidthDeg, frontToBackDb: 30 } },
+  lossDb: (towardDeg) => Math.min(30, 3 * (offAxisDeg(towardDeg, azimuthDeg) / (beamwidthDeg / 2)) ** 2),
+});
+
+/** Ridges every 20° and a narrow vertical beam, so that the field has many peaks and rises with distance at first. */
+function comb(azimuthDeg) {
+  const horizontal = (deg) => Math.abs(((deg + 370) % 20) - 10);
+  const vertical = (deg) => Math.min(40, 8 * offAxisDeg(deg, 1));
+  const cut = (loss) => Array.from({ length: 360 }, (_, deg) => loss(deg));
+  return {
+    keys: { antenna: { azimuthDeg, pattern: { horizontalDb: cut(horizontal), verticalDb: cut(vertical) } } },
+    lossDb: (towardDeg, downDeg) => horizontal(towardDeg - azimuthDeg + 360) + vertical(downDeg),
+  };
+}
+
+const KINDS = [
+  () => ({ keys: {} }),
+  (turn) => sector(turn, 65),
+  (turn) => sector(turn, 10),
+  comb,
+  // The field grows from 3 to 15 km, as the height does.
+  () => ({ keys: { antennaHeightM: 4, effectiveHeightM: 900 } }),
+];
+
+describe.each([
+  ['LVA', 965, () => onBorder],
+  ['RUS', 955, () => onBorder],
+  ['LVA', 960, () => inside('RUS')],
+  ['RUS', 970, () => inside('LVA')],
+])('%s on channel %i', (party, channel, points) => {
+  test('the search is within 0.1 dB of a walk in steps of 10 m', SLOW, async () => {
+    for (const [row, awayM] of [150, 900, 4000, 20_000].entries()) {
+      for (const [column, kind] of KINDS.entries()) {
+        const index = row * KINDS.length + column;
+        const { keys, lossDb } = kind((index * 137) % 360);
+        const assignment = { ...siteNear(party, 330 + 33 * index, awayM), channel, ...keys };
+        const { maxFieldDbuvM, limitLineKm, warnings } = await predictor.predict(assignment);
+        const errorDb = maxFieldDbuvM - highestAmong(points(), assignment, lossDb);
+        expect(errorDb, `case ${index}`).toBeGreaterThan(-0.1);
+        // Close to the site, 10 m is over a degree and the walk steps over ridges, so there it is made finer.
+        const near = limitLineKm === 0 ? walkBorder(border, 0.5, (at) => distanceM(at, assignment) < 2000) : [];
+        const excessDb = Math.min(errorDb, maxFieldDbuvM - highestAmong(near, assignment, lossDb));
+        // The walk leaves out the arcs round the ends.
+        if (!warnings.join().includes('past an end')) expect(excessDb, `case ${index}`).toBeLessThan(0.1);
+      }
+    }
+  });
+});
+
+test.each([
+  ['LVA', -1],
+  ['RUS', 1],
+])('the line for %s is 15 km from the border, on the other side, and whole', SLOW, (party, side) => {
+  const line = predictor.line(party, 15).flatMap(({ positions }) => positions);
+  for (const { depthM, beyondEnd } of line.map((at) => border.locate(at))) {
+    expect(beyondEnd ? Math.abs(depthM) : side * depthM).toBeCloseTo(15_000, 1);
+  }
+  for (const point of inside(party === 'LVA' ? 'RUS' : 'LVA').filter((_, index) => index % 20 === 0)) {
+    const near = line.filter(({ lat }) => Math.abs(lat - point.lat) < 0.001);
+    expect(Math.min(...near.map((at) => distanceM(at, point)))).toBeLessThan(60);
+  }
+});
+
+test("a hook at the border's end does not lead the line back into the transmitter's own country", () => {
+  // At the southern end the last 200 m run west, into Latvia, though the border as a whole runs south.
+  const westOfEnd = destination(positionOf(border.shape.lines[0][0]), 270, 15_000);
+  const gapM = (party) =>
+    Math.min(...predictor.line(party, 15).flatMap(({ positions }) => positions.map((at) => distanceM(at, westOfEnd))));
+  expect(gapM('LVA')).toBeGreaterThan(10_000);
+  expect(gapM('RUS')).toBeLessThan(100);
+});
+
+describe('over terrain', () => {
+  const lines = [border.shape.lines[0].filter(([, lat]) => lat > 56.3 && lat < 56.5)];
+  const stretch = new Border({ ...border.shape, lines });
+  const site = { name: 'made up', party: 'LVA', erpDbw: 25, antennaHeightM: 30, lat: 56.4, lon: 28.1, channel: 965 };
+
+  /** Hills of 60 m, with up to 6 m of roughness from one post to the next. */
+  function hills(isVoid = (_row, _column) => false) {
+    const tile = Buffer.alloc(2 * 1201 ** 2);
+    for (let post = 0; post < 1201 ** 2; post++) {
+      const [row, column] = [Math.floor(post / 1201), post % 1201];
+      const roughM = 6 * Math.abs((Math.sin(post) * 43_758) % 1);
+      const heightM = 140 + 30 * Math.sin(row / 9) * Math.cos(column / 17) + 8 * Math.sin((row + column) / 3) + roughM;
+      tile.writeInt16BE(isVoid(row, column) ? -32_768 : Math.round(heightM), 2 * post);
+    }
+    return tile;
+  }
+
+  async function over(name, tile) {
+    const terrain = await Terrain.open([scratch().write(name, tile)]);
+    return { terrain, predictor: new Predictor({ arrangement, border: stretch, party: 'LVA' }, { terrain }) };
+  }
+
+  test('the search finds no less than a walk in steps of 10 m, to 0.1 dB', SLOW, async () => {
+    const { terrain, predictor } = await over('N56E028.hgt', hills());
+    const inRussia = walkAround(stretch, 15_000).filter(({ atHome, beyondEnd }) => !atHome && !beyondEnd);
+    for (const [channel, points] of [
+      [965, walkBorder(stretch)],
+      [960, inRussia],
+    ]) {
+      for (const [index, lon] of [28.02, 28.07, 28.11, 28.14, 28.16].entries()) {
+        const { keys, lossDb } = index % 2 ? sector(40 * index, 65) : { keys: {} };
+        const assignment = { ...site, lon, lat: 56.41 - 0.008 * index, channel, ...keys };
+        const { maxFieldDbuvM, heightBasis, at } = await predictor.predict(assignment);
+        expect(heightBasis).toBe('terrain');
+        const errorDb = maxFieldDbuvM - highestAmong(points, assignment, lossDb, terrain);
+        expect(errorDb).toBeGreaterThan(-0.1);
+        // The walk can step over a crest, so the higher figure is checked where it is said to be.
+        expect(Math.abs(maxFieldDbuvM - highestAmong([at], assignment, lossDb, terrain))).toBeLessThan(0.1);
+      }
+    }
+  });
+
+  test.each([
+    ['a missing tile', 'N50E020.hgt', () => false, /^100 % of the line .* mast height.*N56E028[^;]*$/],
+    ['a void', 'N56E028.hgt', (_row, column) => column === 130, /^100 % of the line .* has a void at[^;]*$/],
+  ])('%s is named, and not taken as sea level', SLOW, async (_name, file, isVoid, warning) => {
+    const prediction = await (await over(file, hills(isVoid))).predictor.predict(site);
+    expect(prediction.heightBasis).toBe('mast-height');
+    expect(prediction.warnings).toEqual([expect.stringMatching(warning)]);
+    expect(prediction.maxFieldDbuvM).toBeCloseTo(highestAmong(walkBorder(stretch), site), 1);
+  });
+});
