@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { formatT12 } from '../../src/coordination/t12-writer.js';
 import { Border } from '../../src/geo/border.js';
 import { antennaLossDb } from '../../src/prediction/antenna.js';
 import { MAX_ASSIGNMENTS, readAssignments } from '../../src/prediction/assignments-file.js';
@@ -51,6 +52,11 @@ describe('the assignments file', () => {
     const [{ antenna, ...rest }] = await readAssignments(write('a.csv', text), { arrangement });
     expect(rest).toEqual({ ...SITE, bsic: 7, lac: 8, cellId: 9, reference: 'R' });
     expect([antenna.azimuthDeg, antenna.tiltDeg, antenna.pattern.horizontalDb[100]]).toEqual([90, 2, 10]);
+  });
+
+  test('may be T12 notices', async () => {
+    const { bytes } = formatT12([SITE], arrangement, { administration: 'LVA', sent: '2026-05-17', reference: 'R' });
+    expect(await read(bytes)).toMatchObject([{ ...SITE, lon: expect.closeTo(27.9, 6) }]);
   });
 
   test('has a limit on its rows', SLOW, async () => {

@@ -118,7 +118,7 @@ describe('over terrain', () => {
     return { terrain, predictor: new Predictor({ arrangement, border: stretch, party: 'LVA' }, { terrain }) };
   }
 
-  test('the search finds no less than a walk in steps of 10 m, to 0.1 dB', SLOW, async () => {
+  test('the search is within 0.1 dB of a walk in steps of 10 m', SLOW, async () => {
     const { terrain, predictor } = await over('N56E028.hgt', hills());
     const inRussia = walkAround(stretch, 15_000).filter(({ atHome, beyondEnd }) => !atHome && !beyondEnd);
     for (const [channel, points] of [
@@ -128,11 +128,11 @@ describe('over terrain', () => {
       for (const [index, lon] of [28.02, 28.07, 28.11, 28.14, 28.16].entries()) {
         const { keys, lossDb } = index % 2 ? sector(40 * index, 65) : { keys: {} };
         const assignment = { ...site, lon, lat: 56.41 - 0.008 * index, channel, ...keys };
-        const { maxFieldDbuvM, heightBasis, at } = await predictor.predict(assignment);
+        const { maxFieldDbuvM, heightBasis, at, warnings } = await predictor.predict(assignment);
         expect(heightBasis).toBe('terrain');
         const errorDb = maxFieldDbuvM - highestAmong(points, assignment, lossDb, terrain);
         expect(errorDb).toBeGreaterThan(-0.1);
-        // The walk can step over a crest, so the higher figure is checked where it is said to be.
+        if (!warnings.join().includes('past an end')) expect(errorDb).toBeLessThan(0.1);
         expect(Math.abs(maxFieldDbuvM - highestAmong([at], assignment, lossDb, terrain))).toBeLessThan(0.1);
       }
     }
