@@ -92,7 +92,7 @@ export async function measureRow(reference: Reference, row: Row, firstSeed: numb
     worstPpm = Math.max(worstPpm, Math.abs((found.ppm ?? scene.ppm) - scene.ppm));
   }
   return [
-    { name: row.title, value: failed, unit: `of ${runs} fail`, target: { atMost: Math.floor(runs / 10) } },
+    { name: `failed: ${row.title}`, value: failed, unit: `of ${runs}`, target: { atMost: Math.floor(runs / 10) } },
     { name: '  false cells and wrong fields', value: falseCells, unit: '', target: { atMost: 0 } },
     { name: '  largest power error', value: worstDb, unit: 'dB' },
     { name: '  largest crystal error left', value: worstPpm, unit: 'ppm' },
