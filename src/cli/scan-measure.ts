@@ -35,7 +35,8 @@ async function measureRun(
   }
   const { damagedSamples } = meter;
   const seconds = (Math.floor(bytes / bytesPerSample(format)) - damagedSamples) / sampleRateHz;
-  return { ...meter.take(), ...(finder?.finish() ?? { cells: [], ppm: null }), seconds, damagedSamples, bytes };
+  const found = finder?.finish() ?? { cells: [], ppm: null };
+  return { ...meter.take(found.ppm ?? 0), ...found, seconds, damagedSamples, bytes };
 }
 
 /** Runs that hold no channel of the plan are not read. */

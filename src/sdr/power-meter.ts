@@ -99,10 +99,14 @@ export class PowerMeter {
     }
   }
 
-  /** What came since the last take. The stream goes on, so an unfinished sample is kept. */
-  take(): MeasuredPower {
+  /**
+   * What came since the last take. The stream goes on, so an unfinished sample is kept. The channel edges follow the
+   * crystal's error: at 50 ppm, a carrier would otherwise put 9 dB more into the channel that it drifts toward.
+   */
+  take(crystalPpm = 0): MeasuredPower {
+    const tuning = { ...this.tuning, centreHz: this.tuning.centreHz * (1 + crystalPpm / 1e6) };
     const spectrum = this.periodogram.take();
-    const measured = { overload: this.overload, channels: spectrum ? levelsIn(spectrum, this.tuning) : [] };
+    const measured = { overload: this.overload, channels: spectrum ? levelsIn(spectrum, tuning) : [] };
     this.unstage(this.stagedBytes - (this.stagedBytes % this.sampleBytes));
     this.railCounts.fill(0);
     this.railSum = 0;

@@ -133,7 +133,7 @@ export function supervise(config) {
  * What every driver must do. `create(spectrum)` makes its simulator, `config(address)` its receiver block, and
  * `toDbm(level)` converts its unit by the instrument's documented scale.
  */
-export function instrumentContract(name, { transports, create, config, toDbm = (level) => level }) {
+export function instrumentContract(name, { transports, create, config, toDbm = (level) => level, framed = true }) {
   describe.each(transports)(`${name} on %s`, (transport) => {
     if (transport === 'serial') needs('socat');
 
@@ -174,15 +174,17 @@ export function instrumentContract(name, { transports, create, config, toDbm = (
       expectTruth();
     });
 
-    it('noise on the line', async () => {
-      const { line, more, expectTruth, supervisor } = await running();
-      line.faults.noiseBursts = 3;
-      await until(() => line.faults.noiseBursts === 0);
-      await more(3);
-      expectTruth();
-      const { rejected, reconnects } = supervisor.health();
-      expect(Object.keys(rejected).length + reconnects).toBeGreaterThan(0);
-    });
+    // In raw samples any bytes are valid.
+    if (framed)
+      it('noise on the line', async () => {
+        const { line, more, expectTruth, supervisor } = await running();
+        line.faults.noiseBursts = 3;
+        await until(() => line.faults.noiseBursts === 0);
+        await more(3);
+        expectTruth();
+        const { rejected, reconnects } = supervisor.health();
+        expect(Object.keys(rejected).length + reconnects).toBeGreaterThan(0);
+      });
 
     it('silence', async () => {
       const { line, more, expectTruth, supervisor } = await running();

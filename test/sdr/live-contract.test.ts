@@ -1,4 +1,3 @@
-import { beforeEach } from 'vitest';
 import { SimulatedRtlTcp } from '../../src/simulator/rtl-tcp.js';
 import { instrumentContract } from '../receivers/instrument-contract.js';
 import { FULL_SCALE_DBM, PATIENT } from './live-rig.js';
@@ -6,15 +5,12 @@ import { FULL_SCALE_DBM, PATIENT } from './live-rig.js';
 const shared = { ...PATIENT, cells: false, dwellSeconds: 0.5, replySeconds: 3 };
 const toDbm = (level) => level + FULL_SCALE_DBM;
 
-beforeEach(({ task, skip }) => {
-  if (task.name === 'noise on the line') skip('raw samples have no framing: any bytes are valid');
-});
-
 instrumentContract('rtl_tcp', {
   transports: ['tcp'],
   create: (spectrum) => new SimulatedRtlTcp(spectrum, { queuedBlocks: 2 }),
   config: (port) => ({ driver: 'rtl_tcp', port, ...shared }),
   toDbm,
+  framed: false,
 });
 
 /** A wideband tool that was set up by its arguments, and so sends no header and takes no commands. */
@@ -31,4 +27,5 @@ instrumentContract('iq', {
   create: (spectrum) => new SimulatedTool(spectrum),
   config: (command) => ({ driver: 'iq', command, format: 'cu8', sampleRateHz: 5e6, centreHz: 923.1e6, ...shared }),
   toDbm,
+  framed: false,
 });

@@ -27,7 +27,8 @@ export class DwellAnalyser {
     return new DwellAnalyser(tuning, format, meter, cells ? await CellFinder.create(tuning) : null);
   }
 
-  analyse(dwell: Uint8Array): Analysis {
+  /** `knownPpm` is the crystal's error as last measured, for a dwell that holds no cell. */
+  analyse(dwell: Uint8Array, knownPpm = 0): Analysis {
     const sampleBytes = bytesPerSample(this.format);
     const samples = dwell.length / sampleBytes;
     const stretches = Math.max(1, Math.round(samples / this.tuning.sampleRateHz / POWER_STRETCH_SECONDS));
@@ -36,22 +37,21 @@ export class DwellAnalyser {
     const measurements: Measurement[] = [];
     let clipped = false;
 
+    for (let at = 0; this.finder && at < dwell.length; at += PIECE_SAMPLES * sampleBytes) {
+      this.finder.push(decoder.decode(dwell.subarray(at, at + PIECE_SAMPLES * sampleBytes)));
+    }
+    const { cells, ppm } = this.finder?.finish() ?? { cells: [], ppm: null };
+
     this.meter.reset();
     for (let index = 0; index < stretches; index++) {
-      const stretch = dwell.subarray(startOf(index), startOf(index + 1));
-      for (let at = 0; at < stretch.length; at += PIECE_SAMPLES * sampleBytes) {
-        const piece = stretch.subarray(at, at + PIECE_SAMPLES * sampleBytes);
-        this.meter.push(piece);
-        this.finder?.push(decoder.decode(piece));
-      }
-      const { overload, channels } = this.meter.take();
+      this.meter.push(dwell.subarray(startOf(index), startOf(index + 1)));
+      const { overload, channels } = this.meter.take(ppm ?? knownPpm);
       clipped ||= overload;
       for (const { channel, powerDbfs } of channels) {
         measurements.push({ channel, level: powerDbfs, unit: 'dBFS', overload });
       }
     }
 
-    const { cells, ppm } = this.finder?.finish() ?? { cells: [], ppm: null };
     for (const { channel, bsic, mcc, mnc, lac, cellId, levelsDbfs } of cells) {
       const cell = { bsic, mcc, mnc, lac, cellId };
       // A cell is fitted over the whole dwell, so clipping anywhere in it taints every level.

@@ -7,9 +7,12 @@ const { tunings, format, cells }: WorkerPlan = workerData;
 const analysers: DwellAnalyser[] = [];
 for (const tuning of tunings) analysers.push(await DwellAnalyser.create(tuning, format, cells));
 
+let knownPpm = 0;
+
 parentPort?.on('message', ({ hop, bytes }: DwellJob) => {
   const analyser = analysers[hop];
   if (!analyser) throw new RangeError(`there is no tuning ${hop}`);
-  const done: DwellDone = { ...analyser.analyse(bytes), bytes };
+  const done: DwellDone = { ...analyser.analyse(bytes, knownPpm), bytes };
+  knownPpm = done.ppm ?? knownPpm;
   parentPort?.postMessage(done, [bytes.buffer]);
 });
