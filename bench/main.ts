@@ -5,15 +5,34 @@ import { join } from 'node:path';
 import { messageOf } from '../src/errors.js';
 import { assess } from './assess.js';
 import { backlog } from './backlog.js';
+import { cells } from './cells.js';
 import { disk } from './disk.js';
 import { evidence } from './evidence.js';
 import { hub } from './hub.js';
 import { ingest } from './ingest.js';
+import { live } from './live.js';
 import { memory } from './memory.js';
 import { month } from './month.js';
+import { paths } from './paths.js';
+import { power } from './power.js';
+import { predict } from './predict.js';
 import { type Benchmark, formatFigure, isMissed } from './support/figure.js';
 
-const BENCHMARKS: readonly Benchmark[] = [ingest, disk, memory, assess, backlog, hub, month, evidence];
+const BENCHMARKS: readonly Benchmark[] = [
+  ingest,
+  disk,
+  memory,
+  assess,
+  backlog,
+  hub,
+  month,
+  evidence,
+  power,
+  cells,
+  live,
+  paths,
+  predict,
+];
 
 const asked = process.argv.slice(2);
 const known = BENCHMARKS.map(({ name }) => name);

@@ -1,18 +1,21 @@
-/** The library API. docs/library.md shows it in use. */
+/** The library API. docs/commands.md shows it in use. */
 export type { Arrangement, Party, PlannedChannel } from './arrangement/arrangement.js';
 export type { Calibration } from './assessment/calibration.js';
 export type { CellIdentity, LevelUnit, Measurement, Reading } from './assessment/reading.js';
 export { REASONS, type Reason } from './assessment/reasons.js';
-export type { Assessment, PointResult, Severity, Source, Status } from './assessment/types.js';
+export type { Assessment, Candidate, PointResult, Severity, Source, Status } from './assessment/types.js';
 export { InputError, type InputErrorCode, type Problem } from './errors.js';
 export { type ReadingsFileOptions, readReadingsCsv } from './files/readings-csv.js';
 export type { Border, BorderLocation } from './geo/border.js';
 export type {
   AlertPayload,
-  AssessmentPayload, CellPayload,
+  AssessmentPayload,
+  CellPayload,
   HealthAlertPayload,
   HealthPayload,
   StatusPayload,
 } from './outputs/mqtt/topics.js';
+export { type LandPath, p1546FieldDbuvM } from './prediction/p1546/field.js';
 export { assess } from './station/assess.js';
 export { loadArrangement, loadBorder, loadStation, type Station } from './station/config/load.js';
+export { openStation } from './station/open-station.js';

@@ -20,7 +20,8 @@ export interface Rules {
   /** The party that measures. */
   party: string;
   homeChannels: readonly number[];
-  coordinated: readonly { channel: number; agreedDbuvM: number; reference?: string }[];
+  /** Each holds from the start of its `from` day, in UTC, or else always. */
+  coordinated: readonly { channel: number; agreedDbuvM: number; reference?: string; from?: string }[];
   bsics: { home: readonly number[]; neighbour: readonly number[] };
   minSamples: number;
   lineToleranceM: number;
@@ -39,6 +40,20 @@ export type Severity = 'warning' | 'critical';
 
 export interface AttributedCell extends CellIdentity {
   side: Exclude<Source, 'both'>;
+  /** Only with a register of assignments: none of them can be this cell. */
+  unnotified?: boolean;
+}
+
+/** A known assignment on the channel. */
+export interface Candidate extends Position {
+  name: string;
+  party: string;
+  distanceKm: number | null;
+  /** The median of the points. */
+  predictedDbuvM: number | null;
+  points: { id: string; predictedDbuvM: number | null }[];
+  /** A decoded cell has its LAC and cell id. */
+  identified: boolean;
 }
 
 export interface PointResult {
@@ -81,4 +96,6 @@ export interface Assessment {
   source: Source;
   cells: AttributedCell[];
   points: PointResult[];
+  /** Only with a register of assignments. */
+  candidates?: Candidate[];
 }

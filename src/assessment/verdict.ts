@@ -154,9 +154,12 @@ function boundsAt(rules: Rules, seen: Observation, lineKm: number, homeCarrier: 
   return { lowDbuvM, highDbuvM, reasons };
 }
 
-/** Rule 7. */
-export function limitDbuvMOf(rules: Rules, channel: number): number {
-  return rules.coordinated.find((entry) => entry.channel === channel)?.agreedDbuvM ?? rules.arrangement.limitDbuvM;
+/** Rule 7. A verdict cannot tell which of several coordinated carriers it has heard, so the highest level holds. */
+export function limitDbuvMOf(rules: Rules, channel: number, atMs: number): number {
+  const agreed = rules.coordinated.filter(
+    (entry) => entry.channel === channel && (!entry.from || Date.parse(entry.from) <= atMs),
+  );
+  return agreed.length > 0 ? Math.max(...agreed.map(({ agreedDbuvM }) => agreedDbuvM)) : rules.arrangement.limitDbuvM;
 }
 
 /** Rule 7. A bound that is null is open. */
@@ -215,7 +218,10 @@ function assessChannel(
   spanOf: (points: readonly LocatedPoint[]) => number | null,
 ): Assessment {
   const lineKm = lineKmOf(rules, channel);
-  const limitDbuvM = limitDbuvMOf(rules, channel.channel);
+  // A window in which the limit changes is held to the higher one.
+  const limitDbuvM = Math.max(
+    ...[window.startMs, window.endMs - 1].map((atMs) => limitDbuvMOf(rules, channel.channel, atMs)),
+  );
   const heard = observations.flatMap((seen) => seen.cells);
   const identities = heard.map(({ identity }) => identity);
   const cells = completeCells(rules, heard, identities).map(({ identity }) => ({

@@ -1,11 +1,11 @@
 import { OfflineAssessment } from '../station/assess.js';
-import { loadStation } from '../station/config/load.js';
+import { openStation } from '../station/open-station.js';
 import { type FileFlags, readFiles } from './read-files.js';
 import { print } from './terminal.js';
 import { VerdictTable } from './verdict-table.js';
 
 export async function assess(files: string[], flags: FileFlags & { window?: number }): Promise<void> {
-  const station = loadStation(flags.config);
+  const station = await openStation(flags.config);
   const assessment = new OfflineAssessment(station, flags.window);
   try {
     await readFiles(station, files, flags, assessment);

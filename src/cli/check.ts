@@ -1,8 +1,9 @@
 import { neighbourOf } from '../arrangement/arrangement.js';
 import { InputError, printable } from '../errors.js';
-import { loadStation, type Station } from '../station/config/load.js';
+import type { Station } from '../station/config/load.js';
 import { brokerSettings, influxSettings } from '../station/config/secrets.js';
 import { type Inspection, inspectStation, type PointInspection } from '../station/inspect.js';
+import { openStation } from '../station/open-station.js';
 import { channelRanges, print, printJson, table, tenths } from './terminal.js';
 
 function hearing({ noiseFloorDbuvM, limitDbuvM, gainNeededDb }: PointInspection): string {
@@ -58,7 +59,7 @@ function secretWarnings({ config }: Station): string[] {
 export async function check({ config, json }: { config: string; json?: boolean }): Promise<void> {
   let station: Station;
   try {
-    station = loadStation(config);
+    station = await openStation(config);
   } catch (error) {
     if (json && error instanceof InputError) await printJson({ valid: false, errors: error.problems });
     throw error;

@@ -7,8 +7,9 @@ import { type Overview, overviewOf } from '../coordination/overview.js';
 import type { Standing } from '../coordination/standing.js';
 import { printable } from '../errors.js';
 import { loadStation, type Station } from '../station/config/load.js';
-import { withStore, writeNew } from './coordination-store.js';
+import { withStore } from './coordination-store.js';
 import { channelRanges, print, printJson, table, warn } from './terminal.js';
+import { writeNew } from './write-new.js';
 
 interface ReportFlags {
   config: string;

@@ -14,9 +14,10 @@ import { loadStation, type Station } from '../station/config/load.js';
 import { add, dated } from './coordination-entries.js';
 import type { EntryFlags } from './coordination-flags.js';
 import { showCase } from './coordination-reports.js';
-import { recording, writeNew } from './coordination-store.js';
+import { recording } from './coordination-store.js';
 import type { PredictFlags } from './predict-flags.js';
 import { counted, Progress, print, warn } from './terminal.js';
+import { writeNew } from './write-new.js';
 
 type RequestFlags = EntryFlags & Pick<PredictFlags, 'terrain' | 'environment' | 'encoding'>;
 

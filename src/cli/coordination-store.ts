@@ -1,7 +1,5 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { CaseRecorder } from '../coordination/record.js';
-import { codeOf, fileProblem, InputError } from '../errors.js';
 import type { Station } from '../station/config/load.js';
 import { STORE_FILE, Store, storeError } from '../store/store.js';
 
@@ -22,14 +20,4 @@ export function recording(station: Station, work: (recorder: CaseRecorder) => nu
   const record = (store: Store): number =>
     store.transaction(() => work(new CaseRecorder(store, station.rules.arrangement, Date.now())));
   return withStore(station, record, false);
-}
-
-export function writeNew(file: string, content: string | Buffer): void {
-  try {
-    mkdirSync(dirname(file), { recursive: true });
-    writeFileSync(file, content, { flag: 'wx' });
-  } catch (error) {
-    const exists = { file, cause: 'a file is already there', remedy: 'Move it, or give another --out' };
-    throw new InputError('file', codeOf(error) === 'EEXIST' ? exists : fileProblem(file, error));
-  }
 }

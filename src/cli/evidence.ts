@@ -8,8 +8,8 @@ import { BundleFault, FILES } from '../evidence/format.js';
 import { loadStationKey } from '../exchange/station-key.js';
 import { parseTimeArgument } from '../files/time.js';
 import { SourceDocument } from '../station/config/document.js';
-import { loadStation } from '../station/config/load.js';
 import { type EvidenceRequest, planEvidence, requestForAlert } from '../station/evidence-plan.js';
+import { openStation } from '../station/open-station.js';
 import { ReadingsLog } from '../store/readings-log.js';
 import { Store, storeError } from '../store/store.js';
 import { VERSION } from '../version.js';
@@ -94,7 +94,7 @@ function claimOutput(out: string): { folder: string; zipFile: string } {
 }
 
 async function make(flags: EvidenceFlags, progress: Progress, cleanups: (() => void)[]): Promise<void> {
-  const station = loadStation(flags.config);
+  const station = await openStation(flags.config);
   const { dataDir } = station.config;
   const caseFile = loadCase(flags.case);
   const store = Store.open(dataDir, { mustExist: true });

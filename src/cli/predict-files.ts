@@ -1,6 +1,6 @@
 /** The files that `predict` writes. None replaces one that is there. */
-import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { existsSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileProblem, InputError } from '../errors.js';
 import type { Assignment } from '../prediction/types.js';
 import type { PredictFlags } from './predict-flags.js';
@@ -23,13 +23,6 @@ export function checkOutputs({ geojson, pictures }: PredictFlags): void {
   if (pictures !== undefined && existsSync(pictures) && touching(pictures, () => readdirSync(pictures)).length > 0) {
     throw new InputError('usage', { file: pictures, cause: 'the folder is not empty', remedy: 'Name a new one' });
   }
-}
-
-export function writeNew(file: string, text: string): void {
-  touching(file, () => {
-    mkdirSync(dirname(file), { recursive: true });
-    writeFileSync(file, text, { flag: 'wx' });
-  });
 }
 
 /** Numbered, as the sectors of one site share a name and may share a channel. */

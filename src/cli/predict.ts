@@ -8,9 +8,10 @@ import { Predictor } from '../prediction/predictor.js';
 import type { Ground } from '../prediction/terrain-search.js';
 import type { Prediction } from '../prediction/types.js';
 import { loadStation } from '../station/config/load.js';
-import { checkOutputs, pictureFile, writeNew } from './predict-files.js';
+import { checkOutputs, pictureFile } from './predict-files.js';
 import type { PredictFlags } from './predict-flags.js';
 import { counted, Progress, print, printJson, table, warn } from './terminal.js';
+import { writeNew } from './write-new.js';
 
 const HEADINGS = [
   'name',

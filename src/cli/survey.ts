@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { InputError } from '../errors.js';
 import { type GnssSource, gnssSourceOf } from '../gnss/source.js';
 import { parseMetres } from '../gnss/typed.js';
-import { loadStation } from '../station/config/load.js';
+import { openStation } from '../station/open-station.js';
 import { lockDataDir } from '../store/lock.js';
 import { Store, storeError } from '../store/store.js';
 import { Kit } from '../survey/kit.js';
@@ -100,7 +100,7 @@ async function report(survey: Survey, json: boolean | undefined): Promise<void> 
 }
 
 export async function survey(flags: SurveyFlags): Promise<void> {
-  const station = loadStation(flags.config);
+  const station = await openStation(flags.config);
   const { rules, config } = station;
   const point = localPoint(station, flags.point);
   const gnss = gnssOf(flags, point);

@@ -1,3 +1,4 @@
+import { describeCell } from '../assessment/cells.js';
 import { REASONS, type Reason } from '../assessment/reasons.js';
 import type { Assessment } from '../assessment/types.js';
 import { readingCount } from '../assessment/verdict.js';
@@ -46,6 +47,19 @@ function receivedTable(verdicts: readonly ShownAssessment[]): string {
   return `Uncalibrated levels as received, which give no verdict:\n${table(RECEIVED_HEADINGS, rows)}`;
 }
 
+/** What the register of assignments says of a verdict, if there is one. */
+function registerNotes({ channel, status, candidates = [], cells }: ShownAssessment): string[] {
+  const sources = candidates.map(
+    ({ name, party, predictedDbuvM }) => `${name} (${party}, predicted ${tenths(predictedDbuvM)})`,
+  );
+  return [
+    ...(status === 'exceeded' && sources.length > 0 ? [`${channel} could be ${sources.join(', ')}`] : []),
+    ...cells
+      .filter(({ unnotified }) => unnotified)
+      .map((cell) => `${channel} has an unnotified cell: ${describeCell(cell)}`),
+  ];
+}
+
 /** Prints verdicts for a person, and ends with the meaning of each reason that came up. */
 export class VerdictTable {
   private readonly reasons = new Set<Reason>();
@@ -73,6 +87,7 @@ export class VerdictTable {
       measured.length > 0 ? table(HEADINGS, measured.map(row)) : '',
       silent.length > 0 ? `No readings, so inconclusive: ${channelRanges(silent)}\n` : '',
       leftOut.size > 0 ? `Points left out on some channels: ${printable([...leftOut].join(', '))}\n` : '',
+      ...measured.flatMap(registerNotes).map((note) => `${printable(note)}\n`),
       receivedTable(measured),
       '\n',
     ].join('');

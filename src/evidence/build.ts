@@ -12,6 +12,7 @@ import { pipeline } from 'node:stream/promises';
 import { ZipFile } from 'yazl';
 import type { Assessment, MeasuringPoint, Rules } from '../assessment/types.js';
 import { parsePublicKey, type StationKey } from '../exchange/station-key.js';
+import type { Register } from '../prediction/register.js';
 import { CLIPS_FOLDER, type ClipRecord } from '../store/clips.js';
 import { parsePointSetup } from '../store/point-setup.js';
 import type { ReadingsLog } from '../store/readings-log.js';
@@ -42,6 +43,7 @@ export interface Plan {
   configured: MeasuringPoint[];
   pointSeqs: number[];
   alertId: string | null;
+  register?: Register;
 }
 
 export interface Gathered {
@@ -85,6 +87,9 @@ export async function gather(
     openChain: async () => createReadStream(join(folder, FILES.chain)),
     takeReadings: (chunks) => pipeline(chunks, createWriteStream(join(folder, FILES.readings))),
   });
+  const placeOf = (id: string): MeasuringPoint | undefined =>
+    findings.points.find(({ point }) => point.id === id)?.point;
+  if (plan.register) findings.assessment = plan.register.annotate(findings.assessment, placeOf);
   writeJson(folder, FILES.points, points);
   return { findings, chain, underOtherRules: plan.otherRules.map((other) => analysis.assessment(other)) };
 }

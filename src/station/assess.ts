@@ -49,10 +49,10 @@ export class OfflineAssessment {
 
   /** The verdicts of one section and window at a time, oldest first. Windows with no readings are left out. */
   *finish(): Generator<ShownAssessment[]> {
-    const { rules, sections } = this.station;
+    const { station } = this;
     for (const [{ fromMs: startMs, toMs: endMs }, samples] of this.windows()) {
-      for (const [section, points] of sections) {
-        yield samples.assess(rules, { section, startMs, endMs }, points, this.guests.get(section) ?? []);
+      for (const [section, points] of station.sections) {
+        yield samples.assess(station, { section, startMs, endMs }, points, this.guests.get(section) ?? []);
       }
     }
   }

@@ -36,7 +36,7 @@ export class Assessor {
   private readonly log: Logger;
   private readonly lengthMs: number;
   private readonly remoteWaitMs: number;
-  private rulesSeq: number | undefined;
+  private defined: { seq: number; coordinated: Station['rules']['coordinated'] } | undefined;
   private openedMs: number | undefined;
 
   constructor(station: Station, readings: ReadingsLog, log: Logger) {
@@ -109,9 +109,9 @@ export class Assessor {
     for (const source of this.sourcesOf(window.section)) {
       this.readings.read(source, period, (reading, setup) => samples.add(reading, setup), ids);
     }
-    const assessments = samples.assess(rules, window, points);
+    const assessments = samples.assess(rules, window, points, this.station.register);
 
-    const rulesSeq = this.rulesSeq ?? this.defineRules();
+    const rulesSeq = this.currentRulesSeq();
     const alerts = this.store.transaction(() => {
       const previous = this.verdicts.at(window);
       const current = this.verdicts.append(window, rulesSeq, assessments);
@@ -132,8 +132,12 @@ export class Assessor {
     return [...new Set(points.map((point) => (isRemote(point) ? remoteSource(point.receiver.station) : LIVE)))];
   }
 
-  private defineRules(): number {
-    this.rulesSeq = defineRules(this.store, this.station, this.station.sections);
-    return this.rulesSeq;
+  /** The coordinated levels are the one part of the rules that changes while the daemon runs. */
+  private currentRulesSeq(): number {
+    const { rules, sections } = this.station;
+    if (this.defined?.coordinated !== rules.coordinated) {
+      this.defined = { seq: defineRules(this.store, this.station, sections), coordinated: rules.coordinated };
+    }
+    return this.defined.seq;
   }
 }

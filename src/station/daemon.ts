@@ -11,9 +11,11 @@ import { ReadingsLog } from '../store/readings-log.js';
 import { Store } from '../store/store.js';
 import { ClipKeeper } from './clip-keeper.js';
 import { measuringPoint, type Station } from './config/load.js';
+import { CoordinationWatch } from './coordination-watch.js';
 import { HeadSigner } from './head-signer.js';
 import { Links } from './links.js';
 import { Monitor } from './monitor.js';
+import { readRegister } from './open-station.js';
 import { Pipeline } from './pipeline.js';
 
 export interface DaemonOptions {
@@ -29,6 +31,7 @@ export class Daemon {
   private readonly links: Links;
   private readonly pipeline: Pipeline;
   private readonly monitor: Monitor;
+  private readonly coordination: CoordinationWatch;
   private readonly heads: HeadSigner;
   private readonly clips: ClipKeeper;
   private readonly receivers = new Map<string, Supervisor>();
@@ -44,13 +47,22 @@ export class Daemon {
       const remedy = 'Add one to each point, such as receiver: { driver: pgsmr, port: /dev/ttyUSB0 }';
       throw new InputError('config', { file: station.file, cause: 'no point has a receiver', remedy });
     }
+    const assignments = await readRegister(station);
     const held: (() => unknown)[] = [lockDataDir(config.dataDir)];
     try {
       const store = Store.open(config.dataDir);
       held.unshift(() => store.close());
       const readings = new ReadingsLog(store);
       const key = loadStationKey(config.dataDir);
-      const daemon = new Daemon(station, readings, key, held, log, options);
+      const daemon = new Daemon(
+        station,
+        readings,
+        key,
+        new CoordinationWatch(station, store, assignments),
+        held,
+        log,
+        options,
+      );
       await daemon.links.create(station, readings, key, (...stored) => daemon.pipeline.onRemoteStored(...stored), log);
       await daemon.serveStatus(station, store);
       daemon.run();
@@ -65,6 +77,7 @@ export class Daemon {
     station: Station,
     readings: ReadingsLog,
     key: StationKey,
+    coordination: CoordinationWatch,
     held: (() => unknown)[],
     log: Logger,
     options: DaemonOptions,
@@ -74,6 +87,7 @@ export class Daemon {
     this.log = log;
     this.links = links;
     this.held = held;
+    this.coordination = coordination;
     this.onProgress = options.onProgress;
     const hooks = { commitRemote: () => links.hub?.commit(), deliveredSeq: () => links.deliveredSeq() };
     this.pipeline = new Pipeline(station, readings, clock, hooks, log);
@@ -149,12 +163,22 @@ export class Daemon {
 
   private tick(): void {
     const startedMs = performance.now();
+    this.followCoordination();
     const waitMs = this.pipeline.advance();
     this.clips.advance(this.pipeline.recorder.time.nowMs());
     this.monitor.advance();
     this.signHead(false);
     if (!this.pipeline.stuck) this.onProgress?.();
     this.timer = setTimeout(() => this.tick(), Math.max(0, waitMs - (performance.now() - startedMs)));
+  }
+
+  private followCoordination(): void {
+    const { time } = this.pipeline.recorder;
+    const nowMs = time.nowMs();
+    // A false date would declare requests coordinated.
+    if (!time.stretch.trusted) return;
+    this.coordination.advance(nowMs);
+    if (this.pipeline.storeError === null) this.pipeline.write(() => this.coordination.storeDeadlines(nowMs));
   }
 
   private signHead(closing: boolean): void {

@@ -133,6 +133,7 @@ export function planEvidence(station: Station, readings: ReadingsLog, request: E
     otherRules,
     configured,
     pointSeqs: [...records.keys()].sort((a, b) => a - b),
+    register: station.register,
     alertId: request.alertId ?? null,
   };
 }

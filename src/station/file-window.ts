@@ -1,7 +1,7 @@
 import { fieldOffsetDb } from '../assessment/calibration.js';
 import { LEVEL_UNITS, type LevelUnit, type Reading } from '../assessment/reading.js';
 import { percentile, toTenth } from '../assessment/statistics.js';
-import type { Assessment, MeasuringPoint, PointResult, Rules, SectionWindow } from '../assessment/types.js';
+import type { Assessment, MeasuringPoint, PointResult, SectionWindow } from '../assessment/types.js';
 import type { PointSetup } from '../store/readings-log.js';
 import { WindowSamples } from '../store/window-samples.js';
 import type { Station } from './config/load.js';
@@ -54,13 +54,13 @@ export class FileWindow {
 
   /** `guests` take part only if they have readings here. */
   assess(
-    rules: Rules,
+    { rules, register }: Pick<Station, 'rules' | 'register'>,
     window: SectionWindow,
     configured: readonly MeasuringPoint[],
     guests: readonly MeasuringPoint[],
   ): ShownAssessment[] {
     const points = [...configured, ...guests.filter(({ id }) => this.heard.has(id))];
-    const verdicts = this.samples.assess(rules, window, points);
+    const verdicts = this.samples.assess(rules, window, points, register);
     for (const verdict of verdicts) {
       for (const [index, result] of verdict.points.entries()) {
         if (result.uncalibrated > 0) Object.assign(result, this.received(points[index] as MeasuringPoint, verdict));

@@ -48,12 +48,13 @@ function inspectPoint(
   point: LocatedPoint,
   section: string,
   peers: readonly LocatedPoint[],
+  nowMs: number,
 ): PointInspection {
   const channels = rules.arrangement.channels.map((planned) => ({
     channel: planned.channel,
     place: placeOnLine(rules, point.depthM, lineKmOf(rules, planned)),
     floorDbuvM: noiseFloorDbuvM(point.calibration, planned),
-    limitDbuvM: limitDbuvMOf(rules, planned.channel),
+    limitDbuvM: limitDbuvMOf(rules, planned.channel, nowMs),
   }));
   const at = (place: string): number[] =>
     channels.filter((entry) => entry.place === place).map(({ channel }) => channel);
@@ -107,7 +108,7 @@ export function inspectStation({ rules, sections, config }: Station, nowMs: numb
   for (const [id, members] of sections) {
     const located = members.map((point) => ({ ...point, depthM: rules.border.locate(point).depthM }));
     for (const point of located) {
-      const found = inspectPoint(rules, point, id, located);
+      const found = inspectPoint(rules, point, id, located, nowMs);
       inspection.points.push(found);
       // A remote point's calibration comes with its readings.
       if (!isRemote(point) || point.calibration.noiseFloor)

@@ -3,6 +3,7 @@ import type { CellIdentity, Reading } from '../assessment/reading.js';
 import { cellKey, PointSamples } from '../assessment/samples.js';
 import type { Assessment, MeasuringPoint, Rules, SectionWindow } from '../assessment/types.js';
 import { assessSection } from '../assessment/verdict.js';
+import type { Register } from '../prediction/register.js';
 import type { Sighting } from './cell-register.js';
 import type { PointSetup } from './readings-log.js';
 
@@ -54,8 +55,10 @@ export class WindowSamples {
     return this.byPoint.size === 0;
   }
 
-  assess(rules: Rules, window: SectionWindow, points: readonly MeasuringPoint[]): Assessment[] {
+  assess(rules: Rules, window: SectionWindow, points: readonly MeasuringPoint[], register?: Register): Assessment[] {
     const samples = points.map((point) => this.byPoint.get(point.id)?.samples ?? new PointSamples(point));
-    return assessSection(rules, window, samples);
+    const verdicts = assessSection(rules, window, samples);
+    const placeOf = (id: string): MeasuringPoint | undefined => samples.find(({ point }) => point.id === id)?.point;
+    return register ? verdicts.map((verdict) => register.annotate(verdict, placeOf)) : verdicts;
   }
 }

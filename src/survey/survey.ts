@@ -2,10 +2,10 @@ import type { Assessment, MeasuringPoint, SectionWindow } from '../assessment/ty
 import { InputError } from '../errors.js';
 import { defineRules } from '../station/assessor.js';
 import type { Station } from '../station/config/load.js';
-import { WindowSamples } from '../store/window-samples.js';
 import { type ReadingBatch, ReadingsLog, SURVEYED } from '../store/readings-log.js';
 import type { Store } from '../store/store.js';
 import { VerdictLog } from '../store/verdict-log.js';
+import { WindowSamples } from '../store/window-samples.js';
 
 const STATE_PREFIX = 'survey';
 const SECTION_PREFIX = 'survey-';
@@ -122,7 +122,7 @@ export class Survey {
       (reading, setup) => samples.add(reading, setup),
       new Set(points.map(({ id }) => id)),
     );
-    return samples.assess(this.station.rules, window, points);
+    return samples.assess(this.station.rules, window, points, this.station.register);
   }
 
   /** Stores the verdicts, once. A survey with no whole stop has none. */

@@ -6,6 +6,7 @@ import type { ReportInput } from '../findings.js';
 import { titleOf, writeFirstPage } from './first-page.js';
 import type { Content, Section } from './section.js';
 import { appendix10 } from './sections/appendix10.js';
+import { candidates } from './sections/candidates.js';
 import { cells } from './sections/cells.js';
 import { conditions } from './sections/conditions.js';
 import { equipment } from './sections/equipment.js';
@@ -26,6 +27,7 @@ const SECTIONS: readonly Section[] = [
   everyWindow,
   levels,
   cells,
+  candidates,
   equipment,
   omissions,
   verification,

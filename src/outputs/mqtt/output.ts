@@ -2,7 +2,7 @@ import type { Logger } from 'pino';
 import type { HealthReport, OutputHealth } from '../../health/report.js';
 import { type Alert, AlertLog, alertIn } from '../../store/alert-log.js';
 import { CellRegister, cellIn } from '../../store/cell-register.js';
-import { unpackJson } from '../../store/record.js';
+import { type RecordKind, type StoredRecord, unpackJson } from '../../store/record.js';
 import type { Store } from '../../store/store.js';
 import { VerdictLog, verdictsIn } from '../../store/verdict-log.js';
 import { Follower, type Lane, RefusedError } from '../follower.js';
@@ -45,31 +45,11 @@ export class MqttOutput {
         ready: () => this.connection.connected,
         caughtUp: () => this.restoreRetained(),
         lanes: [
-          {
-            name: 'alerts',
-            kind: 'alert',
-            // One at a time: were two in flight, a resend could put "raised" after "cleared".
-            maxRecords: 1,
-            send: (records) => this.publishAll(records.map((record) => topics.alert(alertIn(record)))),
-          },
-          {
-            name: 'cells',
-            kind: 'cell',
-            maxRecords: 1,
-            send: (records) => this.publishAll(records.map((record) => topics.cell(cellIn(record)))),
-          },
-          {
-            name: 'verdicts',
-            kind: 'verdicts',
-            maxRecords: 1,
-            send: (records) => this.publishAll(records.flatMap((record) => topics.verdicts(verdictsIn(record)))),
-          },
-          {
-            name: 'heads',
-            kind: 'head',
-            maxRecords: 1,
-            send: (records) => this.publishAll(records.map(({ payload }) => topics.chainHead(unpackJson(payload)))),
-          },
+          this.lane('alerts', 'alert', (record) => [topics.alert(alertIn(record))]),
+          this.lane('cells', 'cell', (record) => [topics.cell(cellIn(record))]),
+          this.lane('deadlines', 'deadlines', ({ payload }) => [topics.deadlines(unpackJson(payload))]),
+          this.lane('verdicts', 'verdicts', (record) => topics.verdicts(verdictsIn(record))),
+          this.lane('heads', 'head', ({ payload }) => [topics.chainHead(unpackJson(payload))]),
           ...(options.bulkLanes?.(this.connection) ?? []),
         ],
       },
@@ -118,6 +98,11 @@ export class MqttOutput {
     };
   }
 
+  /** One record at a time: were two in flight, a resend could put "raised" after "cleared". */
+  private lane(name: string, kind: RecordKind, messagesOf: (record: StoredRecord) => Message[]): Lane {
+    return { name, kind, maxRecords: 1, send: (records) => this.publishAll(records.flatMap(messagesOf)) };
+  }
+
   private async publishAll(messages: readonly Message[]): Promise<void> {
     const { refreshed } = this;
     for (let start = 0; start < messages.length; start += MAX_IN_FLIGHT) {
@@ -137,6 +122,7 @@ export class MqttOutput {
       ...new AlertLog(store).latest().map((alert) => topics.alert(alert)),
       ...new CellRegister(store).all().flatMap((cell) => (cell.id ? topics.cell(cell) : [])),
       ...[store.last('head') ?? []].flat().map(({ payload }) => topics.chainHead(unpackJson(payload))),
+      ...[store.last('deadlines') ?? []].flat().map(({ payload }) => topics.deadlines(unpackJson(payload))),
       ...sections.flatMap((section) => verdicts.latest(section) ?? []).flatMap((latest) => topics.verdicts(latest)),
     ];
     await this.publishAll(messages.filter(({ topic }) => !refreshed.has(topic))).catch((error: unknown) => {

@@ -1,4 +1,5 @@
 import type { Assessment } from '../../assessment/types.js';
+import type { Deadline } from '../../coordination/deadlines.js';
 import type { SignedHead } from '../../exchange/chain-head.js';
 import type { HealthReport } from '../../health/report.js';
 import type { Alert, ExceedanceAlert, HealthAlert } from '../../store/alert-log.js';
@@ -57,6 +58,10 @@ export class Topics {
 
   chainHead(head: SignedHead): Message {
     return this.message('chain-head', head);
+  }
+
+  deadlines(deadlines: Deadline[]): Message {
+    return this.message('deadlines', { deadlines });
   }
 
   private message(suffix: string, body: object): Message {

@@ -84,7 +84,7 @@ export class Snapshots {
         .map((cell) => ({ ...cell, identity: describeCell(cell) })),
       cellCount: cells.length,
       sections: [...sections.keys()].map((id) => ({ id, openAlerts: alertsBySection.get(id) ?? 0 })),
-      channels: this.channels(),
+      channels: this.channels(Date.parse(health.time)),
       section,
       pointCount: members.length,
       offset,
@@ -95,15 +95,15 @@ export class Snapshots {
     };
   }
 
-  private channels(): Channel[] {
+  private channels(nowMs: number): Channel[] {
     const { rules } = this.source;
     return rules.arrangement.channels.map((planned) => ({
       channel: planned.channel,
       frequencyMhz: planned.downlinkMhz,
       preferential: planned.preferential,
       homeCarrier: rules.homeChannels.includes(planned.channel),
-      coordinated: rules.coordinated.some(({ channel }) => channel === planned.channel),
-      limitDbuvM: limitDbuvMOf(rules, planned.channel),
+      coordinated: limitDbuvMOf(rules, planned.channel, nowMs) !== rules.arrangement.limitDbuvM,
+      limitDbuvM: limitDbuvMOf(rules, planned.channel, nowMs),
       limitLineKm: lineKmOf(rules, planned),
     }));
   }

@@ -8,6 +8,7 @@ import { planRemotes } from '../../exchange/remote-plan.js';
 import { readTextFile } from '../../files/text.js';
 import type { Border } from '../../geo/border.js';
 import { borderFromGeoJson } from '../../geo/geojson.js';
+import type { Register } from '../../prediction/register.js';
 import { SourceDocument } from './document.js';
 import { isRemote, type PointConfig, type StationConfig, stationSchema } from './schema.js';
 
@@ -22,6 +23,8 @@ export interface Station {
   rules: Rules;
   /** The points of each section, in the order of the file. */
   sections: ReadonlyMap<string, readonly PointConfig[]>;
+  /** The known assignments. `openStation` reads them. */
+  register?: Register;
   sectionOf(pointId: string): string | undefined;
 }
 

@@ -38,6 +38,7 @@ export function isRemote(point: PointConfig): point is PointConfig & { receiver:
 export interface StationConfig extends Pick<Rules, 'homeChannels' | 'coordinated' | 'bsics'> {
   station: { id: string; party: string };
   dataDir: string;
+  assignments?: string;
   assessment: { windowSeconds: number; minSamples: number; lineToleranceM: number; remoteWaitSeconds: number };
   alerts: AlertRule;
   points: PointConfig[];
@@ -177,11 +178,17 @@ export function stationSchema(folder: string, arrangement?: Arrangement): z.ZodT
     station: z.strictObject({ id: topicName, party }),
     arrangement: z.string().optional(),
     border: z.string().optional(),
+    assignments: path.optional(),
     dataDir: path.prefault('data'),
     homeChannels: z.array(channel).default([]),
     coordinated: unique(
       z.array(
-        z.strictObject({ channel, agreedDbuvM: z.number().min(-60).max(180), reference: z.coerce.string().optional() }),
+        z.strictObject({
+          channel,
+          agreedDbuvM: z.number().min(-60).max(180),
+          reference: z.coerce.string().optional(),
+          from: z.iso.date('expected a date such as 2027-06-30').optional(),
+        }),
       ),
       ['channel'],
       'this channel',
