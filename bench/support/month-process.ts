@@ -62,6 +62,9 @@ for (let atMs = 0; atMs < dayCount * DAY_MS; atMs += sweepMs) {
   const residentBytes = process.memoryUsage.rss();
   assert.ok(gc, 'run with --expose-gc');
   gc();
+  // Dead buffers are freed in the background, and count as alive until the next collection.
+  await nextTurn();
+  gc();
   const { heapUsed, external } = process.memoryUsage();
   days.push({ heapBytes: heapUsed + external, residentBytes, storeBytes: folderBytes(config.dataDir) });
 }

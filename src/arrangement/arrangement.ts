@@ -77,6 +77,14 @@ export function channelsApart(arrangement: Arrangement, aMhz: number, bMhz: numb
   return Math.round((Math.abs(aMhz - bMhz) * 1000) / arrangement.channelSpacingKhz);
 }
 
+/** The planned channels on either side of one. */
+export function adjacentChannels(arrangement: Arrangement, channel: number): number[] {
+  const centreMhz = arrangement.channels.find((planned) => planned.channel === channel)?.downlinkMhz ?? Number.NaN;
+  return arrangement.channels
+    .filter(({ downlinkMhz }) => channelsApart(arrangement, downlinkMhz, centreMhz) === 1)
+    .map((planned) => planned.channel);
+}
+
 export function neighbourOf(arrangement: Arrangement, home: string): Party {
   const neighbour = arrangement.parties.find((party) => party.code !== home);
   if (!neighbour) throw new RangeError(`${arrangement.id} has no party other than ${home}`);

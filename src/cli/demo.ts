@@ -92,6 +92,7 @@ async function offerBundle(
 }
 
 export async function demo({ seconds, evidence }: { seconds?: number; evidence?: string }): Promise<void> {
+  if (evidence !== undefined) (await import('./evidence.js')).claimOutput(evidence);
   const interrupted = stopRequested();
   const { channels } = loadArrangement();
   const receivers = [1, 2].map(
@@ -132,9 +133,12 @@ export async function demo({ seconds, evidence }: { seconds?: number; evidence?:
       process.exitCode = EXIT_FAILED;
     });
   if (seconds !== undefined) {
-    await Promise.race([interrupted, sleep(seconds * 1000, undefined, { ref: false })]);
+    const waits = [sleep(seconds * 1000, undefined, { ref: false }), ...(evidence === undefined ? [] : [offered])];
+    await Promise.race([interrupted, Promise.all(waits)]);
   } else if (process.stdout.isTTY) {
-    void offered.then(() => print('\nThe station goes on running, and the story repeats. Ctrl-C ends it.\n'));
+    if (await Promise.race([interrupted, offered.then(() => true)])) {
+      await print('\nThe station goes on running, and the story repeats. Ctrl-C ends it.\n');
+    }
     await interrupted;
   } else {
     await Promise.race([interrupted, Promise.all([offered, sleep(UNATTENDED_MS, undefined, { ref: false })])]);

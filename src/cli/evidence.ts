@@ -3,7 +3,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { REASONS } from '../assessment/reasons.js';
 import { codeOf, fileProblem, InputError, printable } from '../errors.js';
 import { type CaseFile, caseFileSchema } from '../evidence/appendix10/case-file.js';
-import { type Gathered, gather, seal, zip } from '../evidence/build.js';
+import { type Gathered, gather, type Plan, seal, zip } from '../evidence/build.js';
 import { BundleFault, FILES } from '../evidence/format.js';
 import { loadStationKey } from '../exchange/station-key.js';
 import { parseTimeArgument } from '../files/time.js';
@@ -15,6 +15,8 @@ import { Store, storeError } from '../store/store.js';
 import { VERSION } from '../version.js';
 import { EXIT_FAILED, Progress, print, printJson } from './terminal.js';
 import { verdictLine } from './verdict-table.js';
+
+const NO_COMPLAINT = 'No complaint was made. --record makes a measurement record.';
 
 export interface EvidenceFlags {
   config: string;
@@ -47,6 +49,11 @@ function requestOf(
     });
   }
   const period = { fromMs: parseTimeArgument(from, timezone), toMs: parseTimeArgument(to, timezone) };
+  // A report cannot speak of time that is still to come.
+  const log = new ReadingsLog(store);
+  const endMs =
+    Math.ceil(Math.max(Date.now(), ...log.sources().map((source) => log.newestMs(source) + 1)) / 1000) * 1000;
+  if (period.fromMs < endMs && period.toMs > endMs) period.toMs = endMs;
   if (period.toMs > period.fromMs) return { channel, period, section, windowSeconds: window };
   throw new InputError('usage', {
     cause: '--to is not after --from',
@@ -62,9 +69,18 @@ function loadCase(file: string | undefined): CaseFile {
 }
 
 /** Null if the findings bear a complaint. */
-function whyNoComplaint({ findings, underOtherRules }: Gathered): string[] | null {
+function whyNoComplaint({ thinned }: Plan, { findings, underOtherRules }: Gathered): string[] | null {
   const { assessment, windows } = findings;
   const against = [assessment, ...underOtherRules].find(({ status }) => status !== 'exceeded');
+  // Either leaves a median of only a part of the period, which may be its worst.
+  if (thinned)
+    return [
+      'Retention has removed the quiet parts of this period. Use --alert, or a period that is whole.',
+      NO_COMPLAINT,
+    ];
+  if (assessment.points.some(({ superseded }) => superseded > 0)) {
+    return ['A point was moved or calibrated again in this period. Split the period there.', NO_COMPLAINT];
+  }
   if (!against) return null;
   const exceeded = windows.filter(({ status }) => status === 'exceeded').length;
   return [
@@ -74,11 +90,11 @@ function whyNoComplaint({ findings, underOtherRules }: Gathered): string[] | nul
     verdictLine(against),
     ...against.reasons.map((reason) => `  ${reason}: ${REASONS[reason].meaning} ${REASONS[reason].remedy}`),
     `${exceeded} of its ${windows.length} windows are exceeded.`,
-    'No complaint was made. --record makes a measurement record.',
+    NO_COMPLAINT,
   ];
 }
 
-function claimOutput(out: string): { folder: string; zipFile: string } {
+export function claimOutput(out: string): { folder: string; zipFile: string } {
   const folder = resolve(out);
   const zipFile = `${folder}.zip`;
   const taken = existsSync(folder) && !(statSync(folder).isDirectory() && readdirSync(folder).length === 0);
@@ -86,7 +102,7 @@ function claimOutput(out: string): { folder: string; zipFile: string } {
     throw new InputError('file', {
       file: taken ? folder : zipFile,
       cause: 'this exists already',
-      remedy: 'Choose another --out',
+      remedy: 'Choose another folder',
     });
   }
   mkdirSync(dirname(folder), { recursive: true });
@@ -115,7 +131,7 @@ async function make(flags: EvidenceFlags, progress: Progress, cleanups: (() => v
   );
   store.db.exec('COMMIT');
   const { assessment } = gathered.findings;
-  const refusal = flags.record ? null : whyNoComplaint(gathered);
+  const refusal = flags.record ? null : whyNoComplaint(plan, gathered);
   if (refusal) {
     process.exitCode = EXIT_FAILED;
     process.stderr.write(`${refusal.join('\n')}\n`);

@@ -75,6 +75,9 @@ export class VerdictTable {
     this.exceeded ||= verdicts.some(({ status }) => status === 'exceeded');
 
     const silent = verdicts.filter((verdict) => !hasReadings(verdict)).map(({ channel }) => channel);
+    const unchecked = verdicts
+      .filter(({ status, channel }) => status === 'exceeded' && silent.some((other) => Math.abs(other - channel) === 1))
+      .map(({ channel }) => channel);
     const leftOut = new Set(
       measured.flatMap(({ points }) =>
         points.flatMap(({ id, usable, reasons }) =>
@@ -86,6 +89,9 @@ export class VerdictTable {
       `Section ${printable(first.section)}, ${from} to ${to} UTC\n`,
       measured.length > 0 ? table(HEADINGS, measured.map(row)) : '',
       silent.length > 0 ? `No readings, so inconclusive: ${channelRanges(silent)}\n` : '',
+      unchecked.length > 0
+        ? `Leakage is not ruled out on ${channelRanges(unchecked)}: measure the channels beside it too.\n`
+        : '',
       leftOut.size > 0 ? `Points left out on some channels: ${printable([...leftOut].join(', '))}\n` : '',
       ...measured.flatMap(registerNotes).map((note) => `${printable(note)}\n`),
       receivedTable(measured),

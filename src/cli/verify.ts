@@ -26,7 +26,9 @@ type Outcome = Pick<Verification, 'ok' | 'passed' | 'failures' | 'warnings'> & P
 
 /** As `key` prints it, or in a file, so or as PEM. */
 function publicKeyFrom(argument: string): string {
-  const text = argument.startsWith('ed25519:') ? argument : readTextFile(argument, { maxBytes: 1 << 16 }).trim();
+  const text = /^(ed25519:|[\da-f]{16}$)/.test(argument)
+    ? argument
+    : readTextFile(argument, { maxBytes: 1 << 16 }).trim();
   if (PUBLIC_KEY_PATTERN.test(text)) return text;
   try {
     const { crv, x } = createPublicKey(text).export({ format: 'jwk' });
@@ -36,7 +38,7 @@ function publicKeyFrom(argument: string): string {
   }
   throw new InputError('usage', {
     cause: '--key is not an Ed25519 public key',
-    remedy: 'Give the line that `gsmr-monitor key` prints, or a PEM file',
+    remedy: 'Give the whole key, which starts with ed25519:, or a PEM file. A fingerprint is too short',
   });
 }
 
@@ -64,6 +66,12 @@ function verifyStore(dataDir: string, publicKey: string | undefined, head: Signe
         'the store lacks it: its end was cut off',
       );
       outcome.passed.push(`record ${head.seq} is as the station published at ${head.signedAt}`);
+      const gapSeq = chain.gapSeqs.findLast((seq) => seq <= head.seq);
+      if (gapSeq !== undefined) {
+        outcome.warnings.push(
+          `That head does not cover records up to ${gapSeq}: no link can be checked across a gap left by retention. Use an earlier head for those.`,
+        );
+      }
       if (!publicKey) outcome.warnings.push("The head's signer is not authenticated. Give --key.");
     } else {
       outcome.warnings.push(

@@ -80,7 +80,7 @@ export function faultIn(entries: readonly Numbered[]): Problem | undefined {
   if (first && second) return { cause: repeated(second, first).cause, remedy: 'Give another --reference' };
   const [found] = groupCases(entries);
   if (!found) {
-    const remedy = 'See `coordination list`; a case is withdrawn only after its other entries';
+    const remedy = 'Check the reference in `coordination list`. To withdraw a case, withdraw its other entries first';
     return entries[0] && { cause: `${named(entries[0])} needs a request or complaint ${entries[0].reference}`, remedy };
   }
   for (const [index, event] of found.events.entries()) {

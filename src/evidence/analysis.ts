@@ -30,6 +30,7 @@ export function channelsBehind(
 /** Goes once through a period's readings, in the order of time, for its verdicts, its charts and its table. */
 export class Analysis {
   readonly windows: WindowResult[] = [];
+  readonly measuredChannels: Set<number> = new Set();
   readingCount = 0;
   private readonly subject: Subject;
   private readonly rules: Rules;
@@ -98,6 +99,7 @@ export class Analysis {
     this.whole.add(reading, setup);
     window.add(reading, setup);
     this.readingCount++;
+    if (!reading.cell && !reading.overload) this.measuredChannels.add(channel);
     const offsetDb = fieldOffsetDb(calibration, unit, this.frequencies.get(channel) ?? Number.NaN);
     const holds = !calibration.settings || changedSettings(calibration.settings, setup.receiver).length === 0;
     const fieldDbuvM = level === null || offsetDb === null || !holds ? null : level + offsetDb;

@@ -43,6 +43,8 @@ export interface Plan {
   configured: MeasuringPoint[];
   pointSeqs: number[];
   alertId: string | null;
+  /** Retention may have removed some of the period. */
+  thinned: boolean;
   register?: Register;
 }
 

@@ -27,6 +27,7 @@ export interface Derived {
   findings: Findings;
   analysis: Analysis;
   gapSeqs: number[];
+  firstReadingsSeq: number;
   lastReadingsSeq: number;
 }
 
@@ -38,6 +39,7 @@ class Gatherer {
   /** Records of the period that came without their readings, until a withdrawal accounts for them. */
   withheld: Link[] = [];
   withdrawnRecords = 0;
+  firstReadingsSeq = 0;
   lastReadingsSeq = 0;
   private readonly subject: Subject;
   private readonly hashes = new Map<number, Buffer>();
@@ -75,6 +77,7 @@ class Gatherer {
 
   private stage(seq: number, payload: Buffer): void {
     const { pointIds, channels, period } = this.subject;
+    this.firstReadingsSeq ||= seq;
     this.lastReadingsSeq = seq;
     for (const run of unpackRuns(payload)) {
       const setup = this.setups.get(run.pointSeq);
@@ -135,6 +138,7 @@ export async function derive(materials: Materials): Promise<Derived> {
       assessment: analysis.assessment(),
       windows: analysis.windows,
       points: analysis.points(),
+      measuredChannels: subject.channels.filter((channel) => analysis.measuredChannels.has(channel)),
       readingCount: analysis.readingCount,
       chain: {
         fromSeq: chain.afterSeq + 1,
@@ -145,7 +149,8 @@ export async function derive(materials: Materials): Promise<Derived> {
         setupsLinked: gatherer.linkedSetups.size === gatherer.setups.size,
       },
     };
-    return { findings, analysis, gapSeqs: walk.gapSeqs, lastReadingsSeq: gatherer.lastReadingsSeq };
+    const { firstReadingsSeq, lastReadingsSeq } = gatherer;
+    return { findings, analysis, gapSeqs: walk.gapSeqs, firstReadingsSeq, lastReadingsSeq };
   } finally {
     gatherer.staging.close();
   }

@@ -36,6 +36,8 @@ export interface LevelBin extends Period {
 export interface PointFindings {
   /** As its last reading of the period was taken. */
   point: MeasuringPoint;
+  /** From its first reading of the channel to the end of the second of its last. */
+  heard: Period;
   /** Each identity or set of settings that it reported. */
   receivers: ReceiverInfo[];
   /** Of the channel, in the order of time. At most 600 bins divide the period, and empty ones are left out. */
@@ -58,6 +60,8 @@ export interface Findings {
   windows: WindowResult[];
   /** Those with readings in the period. */
   points: PointFindings[];
+  /** Those of the subject's channels that have any reading. */
+  measuredChannels: number[];
   /** Rows of readings.csv. */
   readingCount: number;
   chain: {

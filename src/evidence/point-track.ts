@@ -18,6 +18,7 @@ export class PointTrack {
   private gaps: Period[] = [];
   private gapCount = 0;
   private gapMs = 0;
+  private firstMs: number | undefined;
   private lastMs: number;
 
   constructor(setup: PointSetup, period: Period, minGapMs: number) {
@@ -38,6 +39,7 @@ export class PointTrack {
 
   /** Null for a reading that the verdict leaves out. */
   add(timeMs: number, fieldDbuvM: number | null): void {
+    this.firstMs ??= timeMs;
     this.heardAt(timeMs);
     if (fieldDbuvM === null) return;
     const bin = this.bins.at(-1);
@@ -53,10 +55,12 @@ export class PointTrack {
   }
 
   finish(): Omit<PointFindings, 'distribution'> {
+    const endMs = Math.min(this.period.toMs, this.lastMs - (this.lastMs % 1000) + 1000);
     this.heardAt(this.period.toMs);
     this.keepLongestGaps();
     return {
       point: this.setup.point,
+      heard: { fromMs: this.firstMs ?? this.period.fromMs, toMs: endMs },
       receivers: this.receivers,
       levels: this.bins.map(({ count: _count, ...bin }) => bin),
       gaps: this.gaps.sort((a, b) => a.fromMs - b.fromMs),

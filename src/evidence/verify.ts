@@ -137,6 +137,9 @@ async function recompute(
   }
   if (manifest.kind === 'complaint' && assessment.status !== 'exceeded')
     throw new BundleFault('it is a complaint, but shows no exceedance');
+  if (manifest.kind === 'complaint' && assessment.points.some(({ superseded }) => superseded > 0)) {
+    throw new BundleFault('it is a complaint, but leaves out the readings from before a change to a point');
+  }
   await expectText(
     FILES.windows,
     [windowsCsv(windows)],
@@ -181,7 +184,11 @@ async function runChecks(bundle: BundleSource, options: VerifyOptions, result: V
   if (result.failures.length > 0) return;
   result.passed.push(`${manifest.files.length} files match the manifest, and there is no other`);
 
-  const { findings, gapSeqs, lastReadingsSeq, hashAtHead } = await recompute(bundle, manifest, options);
+  const { findings, gapSeqs, firstReadingsSeq, lastReadingsSeq, hashAtHead } = await recompute(
+    bundle,
+    manifest,
+    options,
+  );
   const { fromSeq, toSeq, prunedRanges, setupsLinked } = findings.chain;
   result.assessment = findings.assessment;
   result.passed.push(
@@ -211,6 +218,12 @@ async function runChecks(bundle: BundleSource, options: VerifyOptions, result: V
       .slice(-1)
       .map((seq) => seq + 1),
   );
+  // No link can be checked across a gap, so the head says nothing of what lies before one.
+  if (provedFrom > firstReadingsSeq) {
+    throw new BundleFault(
+      `a gap before record ${provedFrom} parts that head from readings of the period: use a head from before the gap`,
+    );
+  }
   result.passed.push(`records ${provedFrom} to ${head.seq} are as the station published at ${head.signedAt}`);
   if (head.seq < lastReadingsSeq)
     result.warnings.push(

@@ -29,7 +29,12 @@ export const READINGS_LAYOUT: TableLayout = {
     { name: 'cell_id' },
     { name: 'lat', aliases: ['latitude', 'platums', 'широта'], decimal: true, extent: decimalPlaces },
     { name: 'lon', aliases: ['longitude', 'long', 'lng', 'garums', 'долгота'], decimal: true, extent: decimalPlaces },
-    { name: 'height_m', aliases: ['antenna height m', 'augstums m', 'высота м'], decimal: true, extent: decimalPlaces },
+    {
+      name: 'height_m',
+      aliases: ['antenna height m', 'antenna height', 'height', 'augstums m', 'высота м'],
+      decimal: true,
+      extent: decimalPlaces,
+    },
     { name: 'position_error_m', decimal: true },
   ],
   required: [['time'], ['point'], ['channel', 'frequency_mhz'], ['level'], ['unit']],

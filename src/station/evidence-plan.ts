@@ -7,8 +7,9 @@ import type { Plan } from '../evidence/build.js';
 import { MAX_PERIOD_DAYS, MAX_POINTS, MAX_WINDOWS, storedRulesSchema } from '../evidence/format.js';
 import { contentsOf, type SourceContents } from '../evidence/selection.js';
 import { alertIn } from '../store/alert-log.js';
-import { IMPORTED, type Period, type ReadingsLog } from '../store/readings-log.js';
+import { IMPORTED, type Period, type ReadingsLog, SURVEYED } from '../store/readings-log.js';
 import { unpackJson } from '../store/record.js';
+import type { Pruned } from '../store/retention.js';
 import type { Store } from '../store/store.js';
 import { VerdictLog } from '../store/verdict-log.js';
 import { measuringPoint, type Station } from './config/load.js';
@@ -82,6 +83,13 @@ function chooseSection(
   return refuse(cause, `Give --section ${measured.map(([id]) => id).join(' or ')}`);
 }
 
+/** Whether retention has reached the period, and some of it has no stored verdict. */
+function isThinned(store: Store, section: string, period: Period): boolean {
+  const pruned = store.last('pruned');
+  if (!pruned || unpackJson<Pruned>(pruned.payload).beforeMs <= period.fromMs) return false;
+  return new VerdictLog(store).assessedMs(section, period) < period.toMs - period.fromMs;
+}
+
 export function planEvidence(station: Station, readings: ReadingsLog, request: EvidenceRequest): Plan {
   const { store } = readings;
   const { channel, period, windowSeconds = station.config.assessment.windowSeconds } = request;
@@ -99,7 +107,17 @@ export function planEvidence(station: Station, readings: ReadingsLog, request: E
   }
   const all = contentsOf(readings, period);
   const [section, listed] = chooseSection(station, assessed, all, request.section);
-  const history = (assessed.get(section) ?? []).map((stored) => storedRulesSchema.parse(stored));
+  // A section may have been renamed since, so the rules follow its points. Its own come last.
+  const underOtherNames = [...assessed].flatMap(([id, used]) =>
+    used.filter(
+      ({ sections }) =>
+        id !== section &&
+        sections.some((then) => then.id === id && then.points.some((point) => listed.includes(point))),
+    ),
+  );
+  const history = [...underOtherNames, ...(assessed.get(section) ?? [])].map((stored) =>
+    storedRulesSchema.parse(stored),
+  );
   const rules = history.pop() ?? station.rules;
   const planned = rules.arrangement.channels.find((candidate) => candidate.channel === channel);
   if (!planned) return refuse(`channel ${channel} is not in ${rules.arrangement.id}`, 'Correct --channel');
@@ -133,6 +151,7 @@ export function planEvidence(station: Station, readings: ReadingsLog, request: E
     otherRules,
     configured,
     pointSeqs: [...records.keys()].sort((a, b) => a - b),
+    thinned: sources.some((source) => source !== IMPORTED && source !== SURVEYED) && isThinned(store, section, period),
     register: station.register,
     alertId: request.alertId ?? null,
   };

@@ -1,6 +1,7 @@
 import { unpackRuns } from './readings-codec.js';
 import { IMPORTED, LIVE, type ReadingsLog, SURVEYED, UNDATED } from './readings-log.js';
 import type { StoredRecord } from './record.js';
+import { VerdictLog } from './verdict-log.js';
 
 const DAY_MS = 86_400_000;
 const SLICE_RECORDS = 2000;
@@ -24,6 +25,8 @@ interface KeptWindow {
   section: string;
   startMs: number;
   endMs: number;
+  /** Those in its verdict, read when first needed. The station file may group them otherwise by now. */
+  pointIds?: string[];
 }
 
 function isRemovable({ kind, source }: Pick<StoredRecord, 'kind' | 'source'>): boolean {
@@ -124,16 +127,20 @@ export class Retention {
     const setAside = new Set(refused.all(records[0]?.seq, records.at(-1)?.seq).map(({ seq }) => seq));
     return records.filter((record) => {
       const during = kept.filter(({ startMs, endMs }) => startMs <= record.toMs && endMs > record.fromMs);
-      return !setAside.has(record.seq) && !during.some(({ section }) => this.concerns(record, section));
+      return !setAside.has(record.seq) && !during.some((window) => this.concerns(record, window));
     });
   }
 
-  private concerns({ kind, source, payload }: StoredRecord, section: string): boolean {
+  private concerns({ kind, source, payload }: StoredRecord, window: KeptWindow): boolean {
+    const { section } = window;
     if (kind === 'verdicts') return source === section;
     if (kind !== 'readings') return true;
-    // A point that has left the station file may have been in any section.
-    return unpackRuns(payload).some(
-      (run) => (this.sectionOf(this.readings.setupOf(run).point.id) ?? section) === section,
-    );
+    window.pointIds ??=
+      new VerdictLog(this.readings.store).at(window)?.assessments[0]?.points.map(({ id }) => id) ?? [];
+    return unpackRuns(payload).some((run) => {
+      const { id } = this.readings.setupOf(run).point;
+      // A point that has left the station file may have been in any section.
+      return window.pointIds?.includes(id) || (this.sectionOf(id) ?? section) === section;
+    });
   }
 }

@@ -93,6 +93,15 @@ export class VerdictLog {
     return last.get(section, untilMs, ` ${channel}${LETTERS.exceeded}`)?.endMs ?? null;
   }
 
+  /** How much of a period lies in windows that have a verdict. */
+  assessedMs(section: string, period: Period): number {
+    const sum = this.store.sql<{ ms: number | null }>(
+      `SELECT sum(min(end_ms, @toMs) - max(start_ms, @fromMs)) AS ms FROM windows
+       WHERE section = @section AND end_ms > @fromMs AND start_ms < @toMs`,
+    );
+    return sum.get({ section, ...period })?.ms ?? 0;
+  }
+
   /** For each section with verdicts in a period, the `rules` records that they used. The last one used comes last. */
   rulesDuring({ fromMs, toMs }: Period): Map<string, number[]> {
     const during = this.store.sql<{ section: string; seq: number }>(

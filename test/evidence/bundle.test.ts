@@ -26,7 +26,7 @@ import { mosquitto, subscribe } from '../support/mosquitto.js';
 import { needs } from '../support/needs.js';
 import { NOON_MS, offlineStation } from '../support/offline-station.js';
 import { ALERT, LOUD, site } from '../support/site.js';
-import { stationFile } from '../support/station.js';
+import { CALIBRATION, NORTH, SOUTH, stationFile } from '../support/station.js';
 
 const MINUTE = ['--channel', '960', '--from', '2026-05-17T12:00:00Z', '--to', '2026-05-17T12:01:00Z'];
 const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex');
@@ -310,5 +310,70 @@ describe('verify', () => {
         expect(result).toMatchObject({ code: 0, stdout: expect.stringContaining('are as the station published') });
       }
     });
+  });
+});
+
+describe('a period that only looks exceeded', () => {
+  const attempt = (rig, flags = MINUTE) => cli(['evidence', '-c', rig.file, '--out', rig.path('bundle'), ...flags]);
+  const refusal = (cause) => ({ code: 1, stderr: expect.stringContaining(cause) });
+  const changed = (keys) => ({ points: [NORTH, SOUTH].map((point) => ({ ...point, ...keys })) });
+
+  it('because a renewed calibration cuts off its quiet part', async () => {
+    const rig = offlineStation();
+    rig.measure(50, 10);
+    rig.restart(changed({ calibration: { ...CALIBRATION, validUntil: '2030-01-01' } }));
+    rig.measure(10, 30);
+    expect(await attempt(rig)).toMatchObject(refusal('calibrated again'));
+  });
+
+  it('because retention has removed its quiet part', async () => {
+    const rig = offlineStation({ retentionDays: 1 });
+    rig.measure(50, 10);
+    rig.measure(10, 30);
+    rig.pass(3 * 86_400_000);
+    expect(await attempt(rig)).toMatchObject(refusal('Retention has removed'));
+  });
+
+  it('because its section and home channel have left the station file', async () => {
+    const rig = offlineStation({ homeChannels: [960] });
+    rig.measure(60, 30);
+    rig.save({ ...changed({ section: 'east' }), homeChannels: [] });
+    expect(await attempt(rig, [...MINUTE, '--section', 'east'])).toMatchObject(refusal('home-carrier'));
+  });
+
+  it('because its readings were rewritten behind a made-up gap', async () => {
+    const { rig, folder, read } = await bundled();
+    const own = createPrivateKey(readFileSync(join(rig.dataDir, 'station-key.pem')));
+    const { toSeq } = JSON.parse(read('manifest.json')).chain;
+    const { seq, hash } = rig.store.after(0, 2, 'verdicts')[1];
+    appendSignedHead(rig.store, loadStationKey(rig.dataDir), 'test', NOON_MS);
+    const head = unpackJson(rig.store.last('head').payload);
+    expect([head.seq, (await check(folder, { head })).ok]).toEqual([toSeq, true]);
+    edit(folder, 'chain.jsonl', (text) =>
+      text.replace(new RegExp(`^\\[${seq},.*$`, 'm'), JSON.stringify([seq, hash.toString('hex')])),
+    );
+    rebuild(folder, own);
+    expect((await check(folder, { head })).failures).toEqual([
+      expect.stringContaining('use a head from before the gap'),
+    ]);
+  });
+
+  it('says when the next channels were not measured, the points were days apart, and when the readings were taken', async () => {
+    const station = stationFile();
+    const rows = Object.entries({ north: 17, south: 20 }).map(([point, day]) =>
+      `2026-05-${day}T12:00:00Z,${point},960,-95,dBm\n`.repeat(10),
+    );
+    const csv = station.write('a.csv', `time,point,channel,level,unit\n${rows.join('')}`);
+    expect((await cli(['assess', '-c', station.file, csv])).stdout).toContain('Leakage is not ruled out on 960');
+    await cli(['import', '-c', station.file, csv]);
+    const { read } = await bundled(station, ['--channel', '960', '--from', '2026-05-17', '--to', '2026-05-21']);
+    const text = read('appendix10.txt').replace(/\s+/g, ' ');
+    for (const words of [
+      'channel 959 and 961 is not ruled out',
+      'not measured at the same time',
+      '2026-05-17 12:00:00 to 2026-05-20 12:00:01',
+    ]) {
+      expect(text).toContain(words);
+    }
   });
 });

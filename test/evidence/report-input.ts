@@ -38,6 +38,7 @@ export function reportInput({
     for (const cell of cells) samples.add({ channel, level: null, unit: 'dBm', cell });
     const findings = {
       point,
+      heard: period,
       receivers: [{ driver: 'pgsmr', model: 'RX-9', serialNumber: 'A17', bandwidthHz: 200_000 }],
       levels: levels.map((level, step) => ({
         ...slice(step, (1000 * seconds) / 60),
@@ -87,6 +88,7 @@ export function reportInput({
         highDbuvM: 22.5,
       })),
       points: measured.map(({ findings }) => findings),
+      measuredChannels: [channel - 1, channel, channel + 1],
       readingCount: 60 * points.length,
       chain: {
         fromSeq: 4,

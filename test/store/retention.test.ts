@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { verifyChain } from '../../src/store/chain.js';
 import { cli } from '../support/cli.js';
 import { NOON_MS, offlineStation } from '../support/offline-station.js';
+import { NORTH, SOUTH } from '../support/station.js';
 
 const DAY_MS = 86_400_000;
 const secondsLeft = (rig) => rig.dated().map(({ timeMs }) => (timeMs - NOON_MS) / 1000);
@@ -42,6 +43,15 @@ describe('retention', () => {
     rig.pass(DAY_MS);
     expect(secondsLeft(rig)).toEqual([3]);
     expect(verifyChain(rig.store).intact).toBe(true);
+  });
+
+  it('keeps an exceedance whose section has since been renamed', () => {
+    const rig = offlineStation({ retentionDays: 1 });
+    rig.measure(10, 30);
+    rig.restart({ points: [NORTH, SOUTH].map((point) => ({ ...point, section: 'east' })) });
+    rig.measure(10, 10);
+    rig.pass(2 * DAY_MS);
+    expect(secondsLeft(rig)).toEqual(range(0, 10));
   });
 
   it('keeps imported readings', async () => {

@@ -12,7 +12,7 @@ export const NOON_MS = Date.UTC(2026, 4, 17, 12);
 /** The daemon's pipeline on a clock that the test moves, with windows of 10 s. */
 export function offlineStation({ bootMs = NOON_MS, ...keys } = {}) {
   const folder = stationFile({ assessment: { windowSeconds: 10, minSamples: 3 }, ...keys });
-  const station = loadStation(folder.file);
+  let station = loadStation(folder.file);
   const store = Store.open(folder.dataDir);
   store.db.pragma('synchronous = OFF');
   onTestFinished(() => store.close());
@@ -30,7 +30,9 @@ export function offlineStation({ bootMs = NOON_MS, ...keys } = {}) {
     store,
     time,
     deliveredSeq: Number.POSITIVE_INFINITY,
-    restart() {
+    /** With these changes to the station file, if any. */
+    restart(changes = undefined) {
+      if (changes) station = loadStation(folder.save(changes));
       const hooks = { commitRemote() {}, deliveredSeq: () => rig.deliveredSeq };
       rig.pipeline = new Pipeline(station, readings, clock, hooks, pino({ level: 'silent' }));
       inputs = station.config.points.map((point) => rig.pipeline.recorder.inputFor(measuringPoint(point)));

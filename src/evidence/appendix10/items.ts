@@ -25,7 +25,12 @@ function identityOf(input: ReportInput, cell: AttributedCell): string {
 
 function measuredValues(input: ReportInput): Record<string, string | undefined> {
   const { assessment, subject, points } = input.findings;
-  const period = periodText(subject.period);
+  // When the readings were taken, which may be only a part of the period.
+  const spans = points.length > 0 ? points.map(({ heard }) => heard) : [subject.period];
+  const period = periodText({
+    fromMs: Math.min(...spans.map(({ fromMs }) => fromMs)),
+    toMs: Math.max(...spans.map(({ toMs }) => toMs)),
+  });
   const usable = assessment.points.filter((point) => point.usable);
   // A home cell says nothing of what else is on the channel.
   const foreign = assessment.cells.filter(({ side }) => side !== 'home');

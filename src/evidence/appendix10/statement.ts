@@ -1,5 +1,5 @@
 /** The finding and its qualifications in words, for the first page and the e-mail alike. */
-import { neighbourOf, SHARED } from '../../arrangement/arrangement.js';
+import { adjacentChannels, neighbourOf, SHARED } from '../../arrangement/arrangement.js';
 import { describeCell } from '../../assessment/cells.js';
 import { REASONS } from '../../assessment/reasons.js';
 import type { Status } from '../../assessment/types.js';
@@ -157,11 +157,39 @@ function pointCautions({ findings: { assessment } }: ReportInput): Caution[] {
   return cautions;
 }
 
+function coverageCautions({ findings, rules }: ReportInput): Caution[] {
+  const { assessment, subject, points, measuredChannels } = findings;
+  const cautions: Caution[] = [];
+  const unmeasured = adjacentChannels(rules.arrangement, subject.channel).filter(
+    (channel) => !measuredChannels.includes(channel),
+  );
+  if (unmeasured.length > 0 && assessment.status === 'exceeded') {
+    cautions.push({
+      lead: `Leakage from channel ${unmeasured.join(' and ')} is not ruled out.`,
+      detail: 'It has no usable reading, and a strong carrier there would show on this channel too.',
+    });
+  }
+  const used = points.filter(({ point }) => assessment.points.some(({ id, usable }) => usable && id === point.id));
+  const apartMs = Math.max(...used.map(({ heard }) => heard.fromMs)) - Math.min(...used.map(({ heard }) => heard.toMs));
+  if (apartMs > 0 && !subject.sources.includes('survey')) {
+    cautions.push({
+      lead: 'The points were not measured at the same time.',
+      detail: `${duration(Math.ceil(apartMs / 1000))} passed between the last reading of one and the first of another.`,
+    });
+  }
+  return cautions;
+}
+
 /** What the other administration could hold against the finding. */
 export function cautionsOf(input: ReportInput): Caution[] {
   const { assessment, subject, points } = input.findings;
   const { severity, uncertaintyDb, lowDbuvM, medianDbuvM } = assessment;
-  const cautions = [...sourceCautions(input), ...subject.sources.flatMap(originCaution), ...pointCautions(input)];
+  const cautions = [
+    ...sourceCautions(input),
+    ...subject.sources.flatMap(originCaution),
+    ...pointCautions(input),
+    ...coverageCautions(input),
+  ];
   if (points.some(({ receivers }) => receivers.some(({ driver, model }) => /simulat/i.test(`${driver} ${model}`)))) {
     cautions.unshift({ lead: 'The readings are simulated.', detail: 'A receiver named itself as a simulator.' });
   }

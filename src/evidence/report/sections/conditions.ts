@@ -121,16 +121,16 @@ export const conditions: Section = {
   leadPt: 170,
   write(sheet, content) {
     const { clause } = content.rules.arrangement.measurement;
-    const { assessment, subject } = content.findings;
+    const { assessment, subject, measuredChannels } = content.findings;
     const basis = clause ? `Clause ${clause} of the arrangement` : 'The arrangement';
     sheet.paragraph(`${basis} sets the height, the points, the span and the use of the median.`, { sizePt: 8.5 });
     writeChecklist(sheet, content);
-    const others = subject.channels.filter((channel) => channel !== subject.channel);
+    const others = measuredChannels.filter((channel) => channel !== subject.channel);
     sheet.paragraph(
       [
         'Low and High bound the other party’s carrier. Each is the median M less the noise floor N as power, 10 log(10^(M/10) − 10^(N/10)), unless a cell was measured on its own.',
         `When M is less than ${NOISE_MARGIN_DB} dB above N, the low bound is open and the high is the lesser of the two. The low is also open when a home carrier or leakage from another channel could explain the level.`,
-        ...(others.length > 0 ? [`Any readings of channels ${others.join(', ')} were tested for leakage.`] : []),
+        ...(others.length > 0 ? [`The readings of channels ${others.join(', ')} were tested for leakage.`] : []),
         'The limit is exceeded only if the median of the low bounds lies above it. Of two values the median is their mean, and each point has equal weight. “Top 10 %” is the level exceeded by a tenth of the readings, and decides nothing.',
       ].join(' '),
       NOTE,
