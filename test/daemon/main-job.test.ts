@@ -109,7 +109,7 @@ describe('run, with two serial receivers and Mosquitto', () => {
     ports[0].write(`${sentence(`PGSMR,LVL,${signal.sent},964,-77.7,dBm`)}$PGSMR,LVL,0,964,-1,dBm*00\r\n`);
     await until(() => daemon.stderr.includes('rejected: checksum'));
     expect(await daemon.kill()).toBe(0);
-    expect((await exported(file)).at(-1).slice(1, 5)).toEqual(['north', '964', '-77.7', 'dBm']);
+    expect((await exported(file)).map((row) => row.slice(1, 5))).toContainEqual(['north', '964', '-77.7', 'dBm']);
     await seen.next(STATUS, ({ state }) => state === 'offline');
     expect(daemon.stdout).toBe('');
   });

@@ -70,6 +70,7 @@ export function assessment(changes = {}) {
     limitLineKm: 0,
     spanM: 222.7,
     source: 'neighbour',
+    cells: [],
     points: [],
     ...changes,
   };

@@ -30,6 +30,7 @@ function assessment(section, startMs, channel, changes) {
     highDbuvM: 8.3,
     limitDbuvM: 19,
     source: 'unidentified',
+    cells: [],
     points: [],
     ...changes,
   };
