@@ -75,8 +75,8 @@ export async function startRig(random, diskMb) {
       await rig.committed('verdicts');
       const records = [...store.seen];
       for (const [lane, kind] of Object.entries(LANES)) {
-        const { seq } = records.findLast((record) => record.kind === kind);
-        await until(() => store.cursor(lane) >= seq);
+        const last = records.findLast((record) => record.kind === kind);
+        if (last) await until(() => store.cursor(lane) >= last.seq);
       }
       return records.at(-1).seq;
     },
