@@ -144,17 +144,6 @@ export class ReadingsLog {
     return 0;
   }
 
-  /** Readings whose times are unknown or withdrawn, as they were recorded, a record at a time. */
-  *undated(): Generator<Reading[]> {
-    const isWithdrawn = this.withdrawals();
-    for (const record of this.store.walk('readings')) {
-      if (record.source !== UNDATED && !isWithdrawn(record)) continue;
-      const readings: Reading[] = [];
-      this.decode(record, (reading) => readings.push(reading));
-      yield readings;
-    }
-  }
-
   /** Every source that has dated readings. */
   sources(): string[] {
     const next = this.store.sql<{ source: string | null }>(
@@ -206,15 +195,6 @@ export class ReadingsLog {
       const startMs = Math.floor(nextMs / lengthMs) * lengthMs;
       atMs = Math.min(startMs + lengthMs, period.toMs);
       yield { fromMs: Math.max(startMs, period.fromMs), toMs: atMs };
-    }
-  }
-
-  /** Readings of several sources in the order of time, a minute's worth at a time. */
-  *inOrder(sources: readonly string[], period: Period): Generator<Reading[]> {
-    for (const slice of this.slices(sources, period, MAX_RECORD_SPAN_MS)) {
-      const readings: Reading[] = [];
-      for (const source of sources) this.read(source, slice, (reading) => readings.push(reading));
-      yield readings.sort((a, b) => a.timeMs - b.timeMs);
     }
   }
 }

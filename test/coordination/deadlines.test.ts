@@ -193,7 +193,7 @@ describe('the log', () => {
     const { add, recorder, store, limits } = received();
     const reply = add('reply', '2024-02-01', { outcome: 'refused' });
     expect(() => recorder.correct(1, { date: '2024-02-02' }, 'typo')).toThrow(/before the request/);
-    expect(() => recorder.withdraw(1, 'typo')).toThrow(/only after its other entries/);
+    expect(() => recorder.withdraw(1, 'typo')).toThrow(/its other entries first/);
     recorder.withdraw(reply, 'another case');
     recorder.correct(1, { date: '2024-01-11', levelDbuvM: 28 }, 'typo');
     expect(limits()).toEqual([[960, 28, '2024-04-06']]);

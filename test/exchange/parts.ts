@@ -7,10 +7,11 @@ import { Hub } from '../../src/exchange/hub.js';
 import { remoteReceiverSchema } from '../../src/exchange/remote-config.js';
 import { loadStationKey } from '../../src/exchange/station-key.js';
 import { loadArrangement } from '../../src/station/config/load.js';
-import { ALL_TIME, LIVE, ReadingBatch, ReadingsLog } from '../../src/store/readings-log.js';
+import { LIVE, ReadingBatch, ReadingsLog } from '../../src/store/readings-log.js';
 import { Store } from '../../src/store/store.js';
 import { scratch } from '../support/scratch.js';
 import { CALIBRATION, NORTH } from '../support/station.js';
+import { storedReadings } from '../support/stored.js';
 
 export const log = pino({ level: 'silent' });
 export const T0 = Date.UTC(2026, 0, 1);
@@ -83,7 +84,7 @@ export function hubOn(points, { connection = wire(), readings = emptyLog() } = {
   const onStored = (ids, { fromMs, toMs }, complete) => void stored.push([ids, fromMs - T0, toMs - T0, complete]);
   const hub = new Hub({ stationId: 'hub', points, channels, readings, connection, log, onStored });
   onTestFinished(() => hub.stop());
-  const all = () => [...readings.inOrder(readings.sources(), ALL_TIME)].flat();
+  const all = () => storedReadings(readings);
   return {
     hub,
     connection,

@@ -1,5 +1,7 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { until } from '../support/cli.js';
+import { cli, until } from '../support/cli.js';
 import { needs } from '../support/needs.js';
 import { ALERT, VERDICT } from '../support/site.js';
 import { cellAt, LATVIAN, liveSite, RUSSIAN } from './live-rig.js';
@@ -8,7 +10,7 @@ describe('run, with two rtl_tcp servers and Mosquitto', { timeout: 300_000 }, ()
   needs('mosquitto');
 
   it('a Russian cell at 25 dBµV/m under a Latvian one at 31 is exceeded, with source both', async () => {
-    const { run, seen } = await liveSite([cellAt(960, 31, LATVIAN), cellAt(960, 25, RUSSIAN)]);
+    const { run, seen, dataDir } = await liveSite([cellAt(960, 31, LATVIAN), cellAt(960, 25, RUSSIAN)]);
     run();
     const verdict = await until(() => seen.on(VERDICT).find(({ status }) => status === 'exceeded'), 240_000);
 
@@ -19,6 +21,12 @@ describe('run, with two rtl_tcp servers and Mosquitto', { timeout: 300_000 }, ()
     expect(JSON.stringify(verdict.cells)).toContain('"cellId":4410');
     expect(await seen.next(ALERT)).toMatchObject({ state: 'raised', assessment: { source: 'both' } });
     expect(seen.messages.filter(({ topic }) => topic.includes('/alert/') && topic !== ALERT)).toEqual([]);
+
+    // The clip is written before the alert is published.
+    const clips = readdirSync(join(dataDir, 'clips')).filter((name) => name.endsWith('meta'));
+    expect(clips).toHaveLength(2);
+    const { channels } = JSON.parse((await cli(['scan', '--json', join(dataDir, 'clips', clips[0])])).stdout);
+    expect(channels.find(({ channel }) => channel === 960).cells.map(({ bsic }) => bsic)).toContain(LATVIAN.bsic);
   });
 
   it('the Latvian cell alone raises nothing', async () => {

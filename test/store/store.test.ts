@@ -10,6 +10,7 @@ import { Staging } from '../../src/store/staging.js';
 import { Store } from '../../src/store/store.js';
 import { scratch } from '../support/scratch.js';
 import { NORTH } from '../support/station.js';
+import { storedReadings } from '../support/stored.js';
 
 function filled() {
   const { dir } = scratch();
@@ -109,9 +110,11 @@ describe('readings', () => {
           staging.flush();
           const period = { fromMs: 1_779_000_000_000 + skipMs, toMs: 1_779_000_000_000 + skipMs + lengthMs };
           const expected = readings.filter(({ timeMs }) => timeMs >= period.fromMs && timeMs < period.toMs);
-          expect([...staging.log.inOrder(['file'], period)].flat()).toEqual(
-            expected.sort((a, b) => a.timeMs - b.timeMs),
-          );
+          expect(
+            [...staging.log.slices(['file'], period, 60_000)].flatMap((slice) =>
+              storedReadings(staging.log, ['file'], slice),
+            ),
+          ).toEqual(expected.sort((a, b) => a.timeMs - b.timeMs));
           staging.close();
         },
       ),

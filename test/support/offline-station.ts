@@ -2,10 +2,11 @@ import { pino } from 'pino';
 import { onTestFinished } from 'vitest';
 import { loadStation, measuringPoint } from '../../src/station/config/load.js';
 import { Pipeline } from '../../src/station/pipeline.js';
-import { ALL_TIME, ReadingsLog } from '../../src/store/readings-log.js';
+import { ReadingsLog } from '../../src/store/readings-log.js';
 import { Store } from '../../src/store/store.js';
 import { verdictsIn } from '../../src/store/verdict-log.js';
 import { stationFile } from './station.js';
+import { storedReadings, undatedReadings } from './stored.js';
 
 export const NOON_MS = Date.UTC(2026, 4, 17, 12);
 
@@ -55,8 +56,8 @@ export function offlineStation({ bootMs = NOON_MS, ...keys } = {}) {
       time.synchronised = true;
       return rig.pipeline.recorder.time.consult();
     },
-    dated: () => [...readings.inOrder(readings.sources(), ALL_TIME)].flat().filter(({ point }) => point === 'north'),
-    undated: () => [...readings.undated()].flat().filter(({ point }) => point === 'north'),
+    dated: () => storedReadings(readings).filter(({ point }) => point === 'north'),
+    undated: () => undatedReadings(readings).filter(({ point }) => point === 'north'),
     verdicts: () =>
       [...store.walk('verdicts')]
         .map(verdictsIn)
