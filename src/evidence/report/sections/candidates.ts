@@ -19,7 +19,7 @@ export const candidates: Section = {
           { head: 'Party', widthPt: 48 },
           { head: 'Position', widthPt: 110 },
           { head: { text: 'km' }, widthPt: 36 },
-          { head: 'Predicted, dBµV/m', widthPt: 78 },
+          { head: 'Predicted, dBµV/m', widthPt: 96 },
           { head: 'Cell decoded', widthPt: 72 },
         ],
         known.map(({ name, party, lat, lon, distanceKm, predictedDbuvM, identified }) => [
