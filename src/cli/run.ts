@@ -54,7 +54,7 @@ export async function run({ config }: { config: string }): Promise<void> {
     service.ready();
     await stopping;
     service.stopping();
-    await daemon.stop();
+    await Promise.all([daemon.stop(), service.sentAll()]);
   }
   log.info('stopped');
   // A device that hangs in a read must not keep the process alive.

@@ -1,5 +1,6 @@
 /** Tells systemd how the daemon is doing. Node has no Unix datagram sockets, so `systemd-notify` carries each message. */
 import { execFile } from 'node:child_process';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { messageOf } from '../errors.js';
 
@@ -7,6 +8,7 @@ import { messageOf } from '../errors.js';
 const PINGS_PER_PERIOD = 4;
 /** `systemd-notify` itself gives up after 5 s, unless it is blocked on a full socket. */
 const SEND_DEADLINE_MS = 10_000;
+const SENT_POLL_MS = 10;
 
 type Message = 'READY=1' | 'WATCHDOG=1' | 'STOPPING=1';
 
@@ -17,7 +19,7 @@ function pingIntervalMs({ WATCHDOG_USEC, WATCHDOG_PID }: NodeJS.ProcessEnv): num
   return periodMs > 0 ? periodMs / PINGS_PER_PERIOD : undefined;
 }
 
-/** No method waits or throws. Without NOTIFY_SOCKET none does anything. */
+/** No method throws, and only `sentAll` waits. Without NOTIFY_SOCKET none does anything. */
 export class ServiceManager {
   private readonly env: NodeJS.ProcessEnv;
   private readonly log: Logger;
@@ -53,6 +55,11 @@ export class ServiceManager {
   stopping(): void {
     this.send('STOPPING=1');
     this.stopped = true;
+  }
+
+  /** A message may be waiting behind a ping, and would end with the process. */
+  async sentAll(): Promise<void> {
+    while (this.sending) await sleep(SENT_POLL_MS);
   }
 
   private send(message: Message): void {
