@@ -57,3 +57,9 @@ export function fileProblem(file: string, error: unknown): Problem {
   const [cause, remedy] = FILE_FAILURES[codeOf(error) ?? ''] ?? [messageOf(error), 'Check the file and try again'];
   return { file, cause, remedy };
 }
+
+/** The line at which JSON.parse gave up on this text, if its error says. */
+export function jsonErrorLine(text: string, error: unknown): number | undefined {
+  const position = /position (\d+)/.exec(messageOf(error))?.[1];
+  return position === undefined ? undefined : text.slice(0, Number(position)).split('\n').length;
+}

@@ -2,7 +2,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { z } from 'zod';
-import { fileProblem, InputError, messageOf } from '../errors.js';
+import { fileProblem, InputError, jsonErrorLine } from '../errors.js';
 import { readTextFile } from '../files/text.js';
 import { describeIssue, pathText } from '../station/config/issues.js';
 import type { Recording, Run, StatedSettings } from './recording.js';
@@ -55,8 +55,7 @@ function parseMeta(file: string): Meta {
   try {
     json = JSON.parse(text);
   } catch (error) {
-    const position = /position (\d+)/.exec(messageOf(error))?.[1];
-    const line = position === undefined ? undefined : text.slice(0, Number(position)).split('\n').length;
+    const line = jsonErrorLine(text, error);
     refuse(file, 'this is not valid JSON', 'Check the brackets, commas and quotes, and that the file is whole', line);
   }
   const result = metaSchema.safeParse(json, { reportInput: true });

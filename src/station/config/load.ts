@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { z } from 'zod';
 import { type Arrangement, arrangementSchema, neighbourOf } from '../../arrangement/arrangement.js';
 import type { MeasuringPoint, Rules } from '../../assessment/types.js';
-import { InputError, messageOf } from '../../errors.js';
+import { InputError, jsonErrorLine } from '../../errors.js';
 import { planRemotes } from '../../exchange/remote-plan.js';
 import { readTextFile } from '../../files/text.js';
 import type { Border } from '../../geo/border.js';
@@ -59,8 +59,7 @@ export function loadBorder(
   try {
     json = JSON.parse(text);
   } catch (error) {
-    const position = /position (\d+)/.exec(messageOf(error))?.[1];
-    const line = position === undefined ? undefined : text.slice(0, Number(position)).split('\n').length;
+    const line = jsonErrorLine(text, error);
     throw new InputError('border', {
       file,
       line,
