@@ -48,7 +48,19 @@ export type Arrangement = z.infer<typeof fieldsSchema>;
 export type PlannedChannel = z.infer<typeof channelSchema>;
 export type Party = Arrangement['parties'][number];
 
+/** A channel that receivers read: one of the plan, or a guard channel. */
+export interface MeasuredChannel {
+  channel: number;
+  downlinkMhz: number;
+  /** It lies beside the plan. Its readings show what leaks into the plan, and it gets no verdict. */
+  guard?: true;
+}
+
 export const SHARED = 'shared';
+/** How many guard channels there are on each side. */
+export const GUARD_CHANNELS = 4;
+/** GSM channel numbers go on from 1023 with 0. */
+const GSM_CHANNEL_NUMBERS = 1024;
 
 function checkConsistency(arrangement: Arrangement, context: z.RefinementCtx): void {
   const refuse = (path: PropertyKey[], message: string): void => context.addIssue({ code: 'custom', path, message });
@@ -75,6 +87,34 @@ export const arrangementSchema: z.ZodType<Arrangement> = fieldsSchema.superRefin
 /** By frequency, not by number: GSM numbering wraps from 1023 to 0. */
 export function channelsApart(arrangement: Arrangement, aMhz: number, bMhz: number): number {
   return Math.round((Math.abs(aMhz - bMhz) * 1000) / arrangement.channelSpacingKhz);
+}
+
+const measuredByArrangement = new WeakMap<Arrangement, readonly MeasuredChannel[]>();
+
+/** The plan and its guard channels, from the lowest frequency. A hole in the plan has guard channels too. */
+export function measuredChannels(arrangement: Arrangement): readonly MeasuredChannel[] {
+  const known = measuredByArrangement.get(arrangement);
+  if (known) return known;
+  const all: MeasuredChannel[] = [...arrangement.channels];
+  for (let apart = 1; apart <= GUARD_CHANNELS; apart++) {
+    for (const planned of arrangement.channels) {
+      for (const steps of [-apart, apart]) {
+        const next = planned.channel + steps;
+        const channel =
+          planned.channel < GSM_CHANNEL_NUMBERS ? (next + GSM_CHANNEL_NUMBERS) % GSM_CHANNEL_NUMBERS : next;
+        const downlinkMhz = Math.round(planned.downlinkMhz * 1e6 + steps * arrangement.channelSpacingKhz * 1e3) / 1e6;
+        const taken = all.some(
+          (other) => other.channel === channel || channelsApart(arrangement, other.downlinkMhz, downlinkMhz) === 0,
+        );
+        if (!taken) all.push({ channel, downlinkMhz, guard: true });
+      }
+    }
+  }
+  measuredByArrangement.set(
+    arrangement,
+    all.sort((a, b) => a.downlinkMhz - b.downlinkMhz),
+  );
+  return all;
 }
 
 /** The planned channels on either side of one. */

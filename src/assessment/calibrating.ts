@@ -1,5 +1,5 @@
 /** The arithmetic of `calibrate`: from levels on a load and on a known source to a calibration. */
-import type { PlannedChannel } from '../arrangement/arrangement.js';
+import type { MeasuredChannel } from '../arrangement/arrangement.js';
 import { type Calibration, DBUV_AT_0_DBM } from './calibration.js';
 import type { LevelUnit, ReceiverInfo } from './reading.js';
 import { changedSettings, heldSettingsOf } from './receiver-fit.js';
@@ -52,7 +52,7 @@ export function calibrationFrom(old: Calibration, { unit, receiver, floors, sour
 }
 
 /** What an engineer should look into before trusting the result. */
-export function doubtsAbout(calibration: Calibration, plan: readonly PlannedChannel[]): string[] {
+export function doubtsAbout(calibration: Calibration, plan: readonly MeasuredChannel[]): string[] {
   const { noiseFloor, offsetDb = 0, fullScaleDbm, antennaFactorDbPerM, antennaGainDbi } = calibration;
   if (!noiseFloor) return [];
   const { level, unit, channels = {} } = noiseFloor;

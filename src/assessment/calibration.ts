@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { PlannedChannel } from '../arrangement/arrangement.js';
+import type { MeasuredChannel } from '../arrangement/arrangement.js';
 import { LEVEL_UNITS, type LevelUnit } from './reading.js';
 import { heldSettingsSchema } from './receiver-fit.js';
 
@@ -81,7 +81,7 @@ export function fieldOffsetDb(calibration: Calibration, unit: LevelUnit, frequen
   return calibration.fullScaleDbm === undefined ? null : calibration.fullScaleDbm + DBUV_AT_0_DBM + fromDbuv;
 }
 
-export function noiseFloorDbuvM(calibration: Calibration, { channel, downlinkMhz }: PlannedChannel): number | null {
+export function noiseFloorDbuvM(calibration: Calibration, { channel, downlinkMhz }: MeasuredChannel): number | null {
   const { noiseFloor } = calibration;
   if (!noiseFloor) return null;
   const offsetDb = fieldOffsetDb(calibration, noiseFloor.unit, downlinkMhz);

@@ -33,6 +33,35 @@ export type Measurement = ChannelLevel | CellLevel;
 
 export type Reading = Measurement & { timeMs: number; point: string };
 
+const NO_IDENTITY: CellIdentity = Object.freeze({ bsic: null, mcc: null, mnc: null, lac: null, cellId: null });
+
+/**
+ * A look is one attempt to decode the cells of a channel. A receiver reports each look, whatever it found, and then
+ * at most one level for each cell. A look travels and is stored as a cell with no identity and no level.
+ */
+export function lookAt(channel: number): CellLevel {
+  return { channel, level: null, unit: 'dBm', cell: NO_IDENTITY };
+}
+
+function isBlank({ bsic, mcc, mnc, lac, cellId }: CellIdentity): boolean {
+  return (bsic ?? mcc ?? mnc ?? lac ?? cellId) === null;
+}
+
+export function isLook({ level, cell }: Measurement): boolean {
+  return level === null && cell !== undefined && isBlank(cell);
+}
+
+/**
+ * Scanners write zeros for what they have not decoded. No country has the code 000, so beside it every zero is unknown.
+ * Without an MCC, the same holds beside a LAC of 0, which is reserved. Null if nothing is left.
+ */
+export function decodedPart(identity: CellIdentity): CellIdentity | null {
+  const { bsic, mcc, lac, cellId } = identity;
+  if (mcc === null ? lac !== 0 : Number(mcc) !== 0) return identity;
+  const decoded = { bsic: bsic || null, mcc: null, mnc: null, lac: lac || null, cellId: cellId || null };
+  return isBlank(decoded) ? null : decoded;
+}
+
 /** Levels are kept to 0.01 dB everywhere, so that a file and the store give the same verdict. */
 export const STEPS_PER_DB = 100;
 
@@ -52,6 +81,13 @@ export function isPossibleLevel(level: number, unit: LevelUnit): boolean {
   return level >= range[0] && level <= range[1];
 }
 
+/** A signal at `centreHz + f` also shows at `centreHz - f`, weaker by `rejectionDb`. */
+export interface Images {
+  rejectionDb: number;
+  /** Each tuning gives the channels whose centres lie from `fromHz` to `toHz`, inclusive. */
+  tunings: { centreHz: number; fromHz: number; toHz: number }[];
+}
+
 /** What an instrument says of itself and of its settings. It is stored with the readings. */
 export interface ReceiverInfo {
   driver: string;
@@ -66,4 +102,6 @@ export interface ReceiverInfo {
   gainDb?: number;
   /** Any other setting that changes the level, such as the input or the window. */
   mode?: string;
+  /** Only for a receiver that mirrors signals about the frequency that it is tuned to. */
+  images?: Images;
 }

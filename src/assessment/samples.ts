@@ -1,7 +1,8 @@
-import type { PlannedChannel } from '../arrangement/arrangement.js';
+import type { MeasuredChannel } from '../arrangement/arrangement.js';
 import { fieldOffsetDb } from './calibration.js';
 import {
   type CellIdentity,
+  isLook,
   LEVEL_UNITS,
   type LevelUnit,
   type Measurement,
@@ -104,7 +105,9 @@ export class PointSamples {
     }
   }
 
-  add({ channel, level, unit, overload, cell }: Measurement): void {
+  add(measurement: Measurement): void {
+    if (isLook(measurement)) return;
+    const { channel, level, unit, overload, cell } = measurement;
     let samples = this.channels.get(channel);
     if (!samples) {
       samples = new ChannelSamples();
@@ -131,7 +134,7 @@ export class PointSamples {
   }
 
   /** The levels that count, as field strength, from the lowest. */
-  distribution({ channel, downlinkMhz }: PlannedChannel): Counted[] {
+  distribution({ channel, downlinkMhz }: MeasuredChannel): Counted[] {
     return (
       this.channels
         .get(channel)
@@ -140,7 +143,7 @@ export class PointSamples {
     );
   }
 
-  summary({ channel, downlinkMhz }: PlannedChannel): ChannelSummary {
+  summary({ channel, downlinkMhz }: MeasuredChannel): ChannelSummary {
     const { levels, overloaded, wrongSettings, cells } = this.channels.get(channel) ?? new ChannelSamples();
     const { counts, samples, uncalibrated } = levels.toField(this.point, downlinkMhz);
     return {

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Document, isCollection } from 'yaml';
-import type { PlannedChannel } from '../arrangement/arrangement.js';
+import type { MeasuredChannel } from '../arrangement/arrangement.js';
 import {
   type CalibrationRun,
   calibrationFrom,
@@ -39,7 +39,7 @@ interface Step extends Omit<CalibrationRun, 'floors' | 'source'> {
 }
 
 /** Connects afresh, so that nothing read before the cable was moved is counted. */
-async function measure(config: ReceiverConfig, channels: readonly PlannedChannel[], samples: number): Promise<Step> {
+async function measure(config: ReceiverConfig, channels: readonly MeasuredChannel[], samples: number): Promise<Step> {
   const levels = new Map<number, number[]>();
   const units = new Set<LevelUnit>();
   let settingsChanged = false;
@@ -135,7 +135,7 @@ function asYaml(calibration: Calibration): string {
 async function guide(
   prompt: Prompt,
   receiver: ReceiverConfig,
-  channels: readonly PlannedChannel[],
+  channels: readonly MeasuredChannel[],
   samples: number,
 ): Promise<CalibrationRun> {
   const say = (text: string): void => void process.stderr.write(`${text}\n`);

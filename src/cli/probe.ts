@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { PlannedChannel } from '../arrangement/arrangement.js';
+import type { MeasuredChannel } from '../arrangement/arrangement.js';
 import { type Calibration, fieldOffsetDb } from '../assessment/calibration.js';
 import { describeCell } from '../assessment/cells.js';
 import type { CellIdentity, LevelUnit, Measurement } from '../assessment/reading.js';
@@ -31,7 +31,7 @@ interface ProbeFlags {
 
 interface Target {
   receiver: ReceiverConfig;
-  channels: readonly PlannedChannel[];
+  channels: readonly MeasuredChannel[];
   calibration?: Calibration;
 }
 

@@ -1,5 +1,5 @@
 /** Runs a recording through the power meter and the cell finder, one tuning at a time. */
-import type { PlannedChannel } from '../arrangement/arrangement.js';
+import type { MeasuredChannel } from '../arrangement/arrangement.js';
 import { channelsWithin } from '../sdr/coverage.js';
 import { type MeasuredPower, PowerMeter } from '../sdr/power-meter.js';
 import { bytesIn, chunksOf, type Recording, type Run } from '../sdr/recording.js';
@@ -42,11 +42,11 @@ async function measureRun(
 /** Runs that hold no channel of the plan are not read. */
 export async function measureRecording(
   recording: Recording,
-  plan: readonly PlannedChannel[],
+  plan: readonly MeasuredChannel[],
   withCells: boolean,
 ): Promise<MeasuredRun[]> {
   const { sampleRateHz, format } = recording;
-  const channelsOf = ({ centreHz }: Run): PlannedChannel[] => channelsWithin(sampleRateHz, centreHz, plan);
+  const channelsOf = ({ centreHz }: Run): MeasuredChannel[] => channelsWithin(sampleRateHz, centreHz, plan);
   const runs = recording.runs.filter((run) => channelsOf(run).length > 0);
   const totalBytes = bytesIn(runs);
   const progress = new Progress();

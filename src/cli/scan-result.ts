@@ -1,5 +1,5 @@
 /** Joins the runs of a recording into one figure for each channel and cell. */
-import type { PlannedChannel } from '../arrangement/arrangement.js';
+import type { MeasuredChannel } from '../arrangement/arrangement.js';
 import type { FoundCell } from '../sdr/types.js';
 import type { MeasuredRun } from './scan-measure.js';
 
@@ -58,7 +58,7 @@ function joinCells(sightings: readonly Timed<FoundCell>[]): ScannedCell[] {
   return cells.sort((a, b) => b.powerDbfs - a.powerDbfs);
 }
 
-export function joinRuns(runs: readonly MeasuredRun[], plan: readonly PlannedChannel[]): ScanResult {
+export function joinRuns(runs: readonly MeasuredRun[], plan: readonly MeasuredChannel[]): ScanResult {
   const levels = runs.flatMap(({ channels, seconds }) => channels.map((level) => ({ ...level, seconds })));
   const sightings = runs.flatMap(({ cells, seconds }) => cells.map((cell) => ({ ...cell, seconds })));
   const errors = runs.flatMap(({ ppm, seconds }) => (ppm === null ? [] : { ppm, seconds }));

@@ -1,6 +1,6 @@
 /** From the argument and flags of `scan` to a recording that can be measured, or the reason why not. */
 import { type Stats, statSync } from 'node:fs';
-import type { PlannedChannel } from '../arrangement/arrangement.js';
+import type { MeasuredChannel } from '../arrangement/arrangement.js';
 import { fileProblem, InputError } from '../errors.js';
 import { fileLabel } from '../files/text.js';
 import { channelsWithin, MAX_SAMPLE_RATE_HZ, MIN_SAMPLE_RATE_HZ, USABLE_SHARE } from '../sdr/coverage.js';
@@ -46,7 +46,7 @@ function rawRecording(path: string, { format, sampleRateHz, centreHz }: StatedSe
   });
 }
 
-export function openRecording(path: string, stated: StatedSettings, plan: readonly PlannedChannel[]): Recording {
+export function openRecording(path: string, stated: StatedSettings, plan: readonly MeasuredChannel[]): Recording {
   const metaFile = path === '-' ? null : metaFileOf(path);
   const recording = metaFile ? readSigmf(metaFile, stated, warn) : rawRecording(path, stated);
   const { sampleRateHz, runs } = recording;

@@ -1,4 +1,4 @@
-import type { PlannedChannel } from '../arrangement/arrangement.js';
+import type { MeasuredChannel } from '../arrangement/arrangement.js';
 import { InputError } from '../errors.js';
 import { fileLabel } from '../files/text.js';
 import type { Recording } from '../sdr/recording.js';
@@ -51,7 +51,7 @@ function cellColumns({ bsic, powerDbfs, mcc, mnc, lac, cellId }: ScannedCell): s
 function describe(
   result: ScanResult,
   recording: Recording,
-  plan: readonly PlannedChannel[],
+  plan: readonly MeasuredChannel[],
   withCells: boolean,
 ): string {
   const { channels, seconds, ppm, overload } = result;

@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import type { PlannedChannel } from '../arrangement/arrangement.js';
+import type { MeasuredChannel } from '../arrangement/arrangement.js';
 import { messageOf } from '../errors.js';
 import type { Condition, PointHealth } from '../health/report.js';
 import type { BrokerConnection } from '../outputs/mqtt/connection.js';
@@ -17,7 +17,7 @@ const ASK_INTERVAL_MS = 500;
 export interface HubOptions {
   stationId: string;
   points: readonly FollowedPoint[];
-  channels: readonly PlannedChannel[];
+  channels: readonly MeasuredChannel[];
   readings: ReadingsLog;
   connection: BrokerConnection;
   log: Logger;

@@ -1,5 +1,5 @@
 /** From the points of an SM.1809 scan to channels. */
-import type { PlannedChannel } from '../arrangement/arrangement.js';
+import type { MeasuredChannel } from '../arrangement/arrangement.js';
 import type { ReceiverInfo } from '../assessment/reading.js';
 import { bandOf, type ChannelPower, channelPowers, MAX_BIN_HZ, sweepFault } from '../sweeps/channel-power.js';
 import { Refusal } from './refusal.js';
@@ -22,7 +22,7 @@ export function isChannelFilter(filterHz: number): boolean {
   return filterHz >= CHANNEL_FILTER_HZ.min && filterHz <= CHANNEL_FILTER_HZ.max;
 }
 
-export function planScans(header: Sm1809Header, channels: readonly PlannedChannel[]): ScanPlan | Refusal {
+export function planScans(header: Sm1809Header, channels: readonly MeasuredChannel[]): ScanPlan | Refusal {
   const { startHz, stopHz, points, filterHz, detector } = header;
   const stepHz = points > 1 ? (stopHz - startHz) / (points - 1) : filterHz;
   const band = bandOf(channels);

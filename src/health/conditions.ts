@@ -50,7 +50,7 @@ export function pointConditions(
 ): Condition[] {
   const { limits, elapsedMs, uptimeSeconds } = now;
   const { id } = point;
-  const { secondsSinceReading, lastError } = receiver;
+  const { secondsSinceReading, lastError, notMeasuring } = receiver;
   const silent =
     secondsSinceReading === null
       ? uptimeSeconds >= silenceSeconds || now.isRaised('receiver-silent', id)
@@ -73,6 +73,13 @@ export function pointConditions(
       id,
       'critical',
       `No readings from ${id}${lastError ? ` (${lastError})` : ''}. Check its receiver, power and link.`,
+    ),
+    ...when(
+      notMeasuring !== undefined || (secondsSinceReading === null && now.isRaised('receiver-faulty', id)),
+      'receiver-faulty',
+      id,
+      'critical',
+      `The receiver at ${id} is not measuring its channels, so its data is not used${notMeasuring ? `: ${notMeasuring}` : ''}.`,
     ),
     ...when(
       stuck,

@@ -1,6 +1,6 @@
 import type { Duplex, Readable } from 'node:stream';
 import { z } from 'zod';
-import type { PlannedChannel } from '../arrangement/arrangement.js';
+import type { MeasuredChannel } from '../arrangement/arrangement.js';
 import type { Measurement, ReceiverInfo } from '../assessment/reading.js';
 import type { SampleFormat } from '../sdr/types.js';
 
@@ -27,7 +27,8 @@ export type RejectCause =
   | 'rate-limit'
   | 'not-delivered'
   | 'sample-rate'
-  | 'dropped-dwell';
+  | 'dropped-dwell'
+  | 'not-measuring';
 
 /** Supplies a stream in place of the configured port, once for each attempt to connect. */
 export type OpenPort = () => Duplex | Readable | Promise<Duplex | Readable>;
@@ -47,7 +48,8 @@ export type ClipSource = (channel: number) => IqClip | null;
 
 /** What a driver is given for the life of one connection. */
 export interface DriverContext {
-  readonly channels: readonly PlannedChannel[];
+  /** The plan and its guard channels. A driver leaves out the guard channels that it cannot tune to. */
+  readonly channels: readonly MeasuredChannel[];
   /** Aborted on silence and on shutdown. */
   readonly signal: AbortSignal;
   readonly openPort?: OpenPort;
@@ -56,6 +58,11 @@ export interface DriverContext {
   reject(cause: RejectCause): void;
   /** The instrument reported trouble, and the connection goes on. */
   fault(text: string): void;
+  /**
+   * The instrument delivers data that is not a measurement of the channels, and the driver has withheld it.
+   * Each call keeps a health alert raised for `silenceSeconds`. The text gives the cause and the remedy.
+   */
+  notMeasuring(text: string): void;
   /** The text between `$` and `*` of a checksummed sentence from another talker on the port, such as GNSS. */
   readonly nmea?: (body: string) => void;
   /** For a driver that sees raw samples. The offer stands until the next connection makes another. */

@@ -2,8 +2,8 @@ import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from 'pino';
-import type { PlannedChannel } from '../arrangement/arrangement.js';
-import { isPossibleLevel, type Measurement, type ReceiverInfo } from '../assessment/reading.js';
+import type { MeasuredChannel } from '../arrangement/arrangement.js';
+import { isLook, isPossibleLevel, type Measurement, type ReceiverInfo } from '../assessment/reading.js';
 import { messageOf, printable } from '../errors.js';
 import { QuietLog } from '../quiet-log.js';
 import type { ClipSource, DriverContext, IqClip, OpenPort, RejectCause } from './driver.js';
@@ -35,10 +35,12 @@ export interface ReceiverHealth {
   info: ReceiverInfo | null;
   /** How fast its crystal runs. Only an SDR that has heard a cell knows. */
   crystalPpm?: number;
+  /** Why its data was withheld, if any was in the last `silenceSeconds`. */
+  notMeasuring?: string;
 }
 
 export interface SupervisorOptions {
-  channels: readonly PlannedChannel[];
+  channels: readonly MeasuredChannel[];
   log: Logger;
   onMeasurement(measurement: Measurement): void;
   /** Called only when the identity or the settings change. */
@@ -66,6 +68,7 @@ export class Supervisor {
   private info: ReceiverInfo | null = null;
   private clips: ClipSource | null = null;
   private crystalPpm: number | null = null;
+  private withheld: { cause: string; untilMs: number } | null = null;
   /** A recovery is logged only if its outage was, or a loose cable would flood the log with good news. */
   private announceReadings = true;
 
@@ -106,6 +109,7 @@ export class Supervisor {
       lastError: this.lastError,
       info: this.info,
       ...(this.crystalPpm !== null && { crystalPpm: this.crystalPpm }),
+      ...(this.withheld && performance.now() < this.withheld.untilMs && { notMeasuring: this.withheld.cause }),
     };
   }
 
@@ -177,6 +181,11 @@ export class Supervisor {
       fault: (text: string): void => {
         if (live) this.noteError('receiver-error', `the receiver reports ${text}`);
       },
+      notMeasuring: (text: string): void => {
+        if (!live) return;
+        this.withheld = { cause: printable(text), untilMs: performance.now() + this.config.silenceSeconds * 1000 };
+        this.noteError('not-measuring', text);
+      },
       reject: (cause: RejectCause): void => this.reject(cause),
       nmea: (body: string): void => {
         if (live) this.options.onNmea?.(body);
@@ -203,21 +212,26 @@ export class Supervisor {
       this.reject(refusal);
       return;
     }
-    watchdog.feed(nowMs);
-    if (this.state !== 'receiving') {
-      this.state = 'receiving';
-      if (this.announceReadings) this.options.log.info('receiving readings');
-      this.announceReadings = false;
-    }
+    // A look has no level, so a receiver that sends only looks is silent.
+    if (!isLook(measurement)) this.heard(nowMs, watchdog);
     try {
       this.options.onMeasurement(measurement);
     } catch (error) {
       this.noteError('not-delivered', `a reading was not taken: ${messageOf(error)}`);
       return;
     }
+    if (isLook(measurement)) return;
     this.lastReadingMs = nowMs;
     this.readings++;
     if (measurement.overload) this.overloaded++;
+  }
+
+  private heard(nowMs: number, watchdog: Watchdog): void {
+    watchdog.feed(nowMs);
+    if (this.state === 'receiving') return;
+    this.state = 'receiving';
+    if (this.announceReadings) this.options.log.info('receiving readings');
+    this.announceReadings = false;
   }
 
   private takeInfo(info: ReceiverInfo): void {

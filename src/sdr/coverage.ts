@@ -1,5 +1,5 @@
 /** What one tuning of a receiver can measure. */
-import type { PlannedChannel } from '../arrangement/arrangement.js';
+import type { MeasuredChannel } from '../arrangement/arrangement.js';
 import { CHANNEL_WIDTH_HZ } from '../sweeps/channel-power.js';
 
 export const MIN_SAMPLE_RATE_HZ = 1_000_000;
@@ -8,7 +8,7 @@ export const MAX_SAMPLE_RATE_HZ = 10_000_000;
 export const USABLE_SHARE = 0.85;
 
 /** From the centre of a tuning to the centre of a channel. */
-export function channelOffsetHz({ downlinkMhz }: PlannedChannel, centreHz: number): number {
+export function channelOffsetHz({ downlinkMhz }: MeasuredChannel, centreHz: number): number {
   return Math.round(downlinkMhz * 1e6) - centreHz;
 }
 
@@ -16,8 +16,8 @@ export function channelOffsetHz({ downlinkMhz }: PlannedChannel, centreHz: numbe
 export function channelsWithin(
   sampleRateHz: number,
   centreHz: number,
-  plan: readonly PlannedChannel[],
-): PlannedChannel[] {
+  plan: readonly MeasuredChannel[],
+): MeasuredChannel[] {
   const reachHz = (USABLE_SHARE * sampleRateHz - CHANNEL_WIDTH_HZ) / 2;
   return plan.filter((channel) => Math.abs(channelOffsetHz(channel, centreHz)) <= reachHz);
 }

@@ -1,4 +1,4 @@
-import type { PlannedChannel } from '../arrangement/arrangement.js';
+import type { MeasuredChannel } from '../arrangement/arrangement.js';
 import type { CellIdentity } from '../assessment/reading.js';
 
 /** SigMF's names. */
@@ -9,7 +9,7 @@ export type SampleFormat = (typeof SAMPLE_FORMATS)[number];
 export interface Tuning {
   sampleRateHz: number;
   centreHz: number;
-  channels: readonly PlannedChannel[];
+  channels: readonly MeasuredChannel[];
 }
 
 /** 0 dBFS is a complex tone of amplitude 1. */

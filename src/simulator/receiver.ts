@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Server, type Socket } from 'node:net';
 import type { Writable } from 'node:stream';
-import type { PlannedChannel } from '../arrangement/arrangement.js';
+import type { MeasuredChannel } from '../arrangement/arrangement.js';
 import { RadioScene, type Scene } from './scene.js';
 import { type Identity, identitySentence, measurementSentence } from './sentences.js';
 
@@ -9,7 +9,7 @@ const LOOPBACK = '127.0.0.1';
 const IDENTITY_INTERVAL_SECONDS = 10;
 
 export interface SimulatedReceiverOptions {
-  channels: readonly PlannedChannel[];
+  channels: readonly MeasuredChannel[];
   scene: Scene;
   /** Default 1. Give each receiver its own, or they fade together. */
   seed?: number;

@@ -1,4 +1,4 @@
-import type { PlannedChannel } from '../arrangement/arrangement.js';
+import type { MeasuredChannel } from '../arrangement/arrangement.js';
 import type { CellIdentity, Measurement } from '../assessment/reading.js';
 import { SeededRandom } from './random.js';
 
@@ -41,12 +41,12 @@ function toDbm(powerMw: number): number {
 /** What a receiver measures in a scene. The same seed gives the same sweeps. */
 export class RadioScene {
   scene: Scene;
-  private readonly channels: readonly PlannedChannel[];
+  private readonly channels: readonly MeasuredChannel[];
   private readonly random: SeededRandom;
   /** By the carrier's place in the scene, in standard deviations. */
   private readonly fades: number[] = [];
 
-  constructor(channels: readonly PlannedChannel[], scene: Scene, seed: number) {
+  constructor(channels: readonly MeasuredChannel[], scene: Scene, seed: number) {
     this.channels = channels;
     this.scene = scene;
     this.random = new SeededRandom(seed);

@@ -1,3 +1,4 @@
+import { measuredChannels } from '../arrangement/arrangement.js';
 import { isPossibleLevel, type LevelUnit, type Reading } from '../assessment/reading.js';
 import type { Assessment, MeasuringPoint } from '../assessment/types.js';
 import { windowStartMs } from '../assessment/verdict.js';
@@ -79,8 +80,8 @@ export class OfflineAssessment {
 
 function faultOf({ rules }: Station, { timeMs, channel, level, unit }: Reading): string | undefined {
   if (!Number.isSafeInteger(timeMs)) return 'a time that is not a whole number of milliseconds';
-  if (!rules.arrangement.channels.some((planned) => planned.channel === channel))
-    return `channel ${channel}, outside the plan`;
+  if (!measuredChannels(rules.arrangement).some((known) => known.channel === channel))
+    return `channel ${channel}, outside the plan and its guard channels`;
   return level === null || isPossibleLevel(level, unit) ? undefined : `the impossible level ${level} ${unit}`;
 }
 

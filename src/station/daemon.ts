@@ -1,5 +1,6 @@
 /** Where the parts of a running station are wired together. */
 import type { Logger } from 'pino';
+import { measuredChannels } from '../arrangement/arrangement.js';
 import { InputError } from '../errors.js';
 import { loadStationKey, type StationKey } from '../exchange/station-key.js';
 import { type Clock, systemClock } from '../health/clock.js';
@@ -94,7 +95,7 @@ export class Daemon {
     for (const point of station.config.points) {
       if (!point.receiver || point.receiver.driver === 'mqtt') continue;
       const input = this.pipeline.recorder.inputFor(measuringPoint(point));
-      const { channels } = station.rules.arrangement;
+      const channels = measuredChannels(station.rules.arrangement);
       this.receivers.set(
         point.id,
         new Supervisor(point.receiver, { channels, log: log.child({ point: point.id }), ...input }),

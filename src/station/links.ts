@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import { measuredChannels } from '../arrangement/arrangement.js';
 import { Hub } from '../exchange/hub.js';
 import { Sharer } from '../exchange/sharer.js';
 import type { StationKey } from '../exchange/station-key.js';
@@ -74,7 +75,7 @@ export class Links {
     this.hub = new Hub({
       stationId,
       points,
-      channels: rules.arrangement.channels,
+      channels: measuredChannels(rules.arrangement),
       readings,
       connection,
       log,

@@ -21,6 +21,7 @@ export interface ExceedanceAlert extends AlertBase {
 
 export type HealthAlertKind =
   | 'receiver-silent'
+  | 'receiver-faulty'
   | 'stuck-value'
   | 'overload'
   | 'calibration-expiry'

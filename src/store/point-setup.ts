@@ -29,6 +29,12 @@ const setupSchema = z.object({
       detector: text.optional(),
       gainDb: z.number().optional(),
       mode: text.optional(),
+      images: z
+        .object({
+          rejectionDb: z.number().positive(),
+          tunings: z.array(z.object({ centreHz: z.number(), fromHz: z.number(), toHz: z.number() })).max(1024),
+        })
+        .optional(),
     })
     .nullable(),
 });

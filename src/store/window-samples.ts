@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { CellIdentity, Reading } from '../assessment/reading.js';
+import { type CellIdentity, isLook, type Reading } from '../assessment/reading.js';
 import { cellKey, PointSamples } from '../assessment/samples.js';
 import type { Assessment, MeasuringPoint, Rules, SectionWindow } from '../assessment/types.js';
 import { assessSection } from '../assessment/verdict.js';
@@ -33,7 +33,7 @@ export class WindowSamples {
       collected.samples.use(setup.receiver);
     }
     collected.samples.add(reading);
-    if (reading.cell) this.sight(reading, reading.cell);
+    if (reading.cell && !isLook(reading)) this.sight(reading, reading.cell);
   }
 
   private sight({ channel, timeMs }: Reading, identity: CellIdentity): void {

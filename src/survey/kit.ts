@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import { measuredChannels } from '../arrangement/arrangement.js';
 import type { Measurement, ReceiverInfo } from '../assessment/reading.js';
 import type { Rules } from '../assessment/types.js';
 import { isRefusal, type Report } from '../gnss/fix.js';
@@ -30,7 +31,7 @@ export class Kit {
     const shared = gnss === 'receiver' ? new NmeaDecoder(report) : undefined;
     let info: ReceiverInfo | null = null;
     this.supervisor = new Supervisor(receiver, {
-      channels: rules.arrangement.channels,
+      channels: measuredChannels(rules.arrangement),
       log,
       onMeasurement: (measurement) => this.listener?.measurement?.(measurement, info),
       onInfo: (changed) => {

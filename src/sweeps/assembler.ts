@@ -1,5 +1,5 @@
 /** Gathers rows into sweeps, and sweeps into channel levels, for files and running tools alike. */
-import type { PlannedChannel } from '../arrangement/arrangement.js';
+import type { MeasuredChannel } from '../arrangement/arrangement.js';
 import { type ReceiverInfo, STEPS_PER_DB } from '../assessment/reading.js';
 import { Refusal } from '../files/refusal.js';
 import type { TimeParser } from '../files/time.js';
@@ -33,7 +33,7 @@ export class SweepAssembler {
   readonly edgeChannels: Set<number> = new Set();
   private readonly format: SweepFormat;
   private readonly dialect: Dialect;
-  private readonly channels: readonly PlannedChannel[];
+  private readonly channels: readonly MeasuredChannel[];
   private readonly band: Band;
   private readonly times: TimeParser;
   private readonly onLevels: (levels: SweepLevels) => void;
@@ -48,7 +48,7 @@ export class SweepAssembler {
 
   constructor(
     format: SweepFormat,
-    channels: readonly PlannedChannel[],
+    channels: readonly MeasuredChannel[],
     times: TimeParser,
     onLevels: (levels: SweepLevels) => void,
   ) {

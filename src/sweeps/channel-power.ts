@@ -1,5 +1,5 @@
 /** Turns the bins of one sweep into the power in each channel. Every sweeping instrument and file goes through here. */
-import type { PlannedChannel } from '../arrangement/arrangement.js';
+import type { MeasuredChannel } from '../arrangement/arrangement.js';
 
 export const CHANNEL_WIDTH_HZ = 200_000;
 /** With wider bins a carrier is smeared so far over its neighbours that the sum reads more than 1 dB low. */
@@ -37,7 +37,7 @@ interface Piece {
 }
 
 /** What the planned channels occupy. */
-export function bandOf(channels: readonly PlannedChannel[]): { fromHz: number; toHz: number } {
+export function bandOf(channels: readonly MeasuredChannel[]): { fromHz: number; toHz: number } {
   const centresHz = channels.map(({ downlinkMhz }) => Math.round(downlinkMhz * 1e6));
   return { fromHz: Math.min(...centresHz) - CHANNEL_WIDTH_HZ / 2, toHz: Math.max(...centresHz) + CHANNEL_WIDTH_HZ / 2 };
 }
@@ -84,7 +84,7 @@ function integrate(pieces: Piece[]): { power: number; coveredHz: number } {
  */
 export function channelPowers(
   hops: readonly Hop[],
-  channels: readonly PlannedChannel[],
+  channels: readonly MeasuredChannel[],
   { logAveraged = false }: { logAveraged?: boolean } = {},
 ): ChannelPower[] {
   return channels.flatMap(({ channel, downlinkMhz }) => {
@@ -107,7 +107,7 @@ export interface SweepShape {
 /** Why such a sweep cannot measure any of the channels, or null. The caller adds the setting that would work. */
 export function sweepFault(
   { fromHz, toHz, stepHz, bandwidthHz = stepHz }: SweepShape,
-  channels: readonly PlannedChannel[],
+  channels: readonly MeasuredChannel[],
 ): string | null {
   const band = bandOf(channels);
   const mhz = (hz: number): number => Number((hz / 1e6).toFixed(3));

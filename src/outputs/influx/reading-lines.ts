@@ -1,5 +1,6 @@
+import { measuredChannels } from '../../arrangement/arrangement.js';
 import { fieldOffsetDb } from '../../assessment/calibration.js';
-import { LEVEL_UNITS, type Reading, STEPS_PER_DB } from '../../assessment/reading.js';
+import { isLook, LEVEL_UNITS, type Reading, STEPS_PER_DB } from '../../assessment/reading.js';
 import type { Rules } from '../../assessment/types.js';
 import { type PointSetup, type ReadingsLog, UNDATED } from '../../store/readings-log.js';
 import type { StoredRecord } from '../../store/record.js';
@@ -40,6 +41,7 @@ export class ReadingLines {
       if (record.source === UNDATED || isWithdrawn(record)) continue;
       let ordinal = record.seq * ORDINAL_STRIDE;
       readings.decode(record, (reading, setup) => {
+        if (isLook(reading)) return;
         const { key, offsetDb } = this.seriesOf(record.source, setup, reading);
         add(`${key} ${fieldsOf(reading, offsetDb)} ${timestampNs(reading.timeMs, ordinal++)}\n`);
       });
@@ -54,10 +56,10 @@ export class ReadingLines {
     const { stationId: station, rules, sectionOf } = this.context;
     const { id: point, calibration } = setup.point;
     const kind = cell ? 'cell' : 'channel';
-    const planned = rules.arrangement.channels.find((candidate) => candidate.channel === channel);
+    const measured = measuredChannels(rules.arrangement).find((candidate) => candidate.channel === channel);
     const series = {
       key: seriesKey('field_strength', { station, section: sectionOf(point), point, channel, unit, kind, origin }),
-      offsetDb: planned ? fieldOffsetDb(calibration, unit, planned.downlinkMhz) : null,
+      offsetDb: measured ? fieldOffsetDb(calibration, unit, measured.downlinkMhz) : null,
     };
     const bySetup = this.known.get(origin) ?? new WeakMap<PointSetup, Map<number, Series>>();
     this.known.set(origin, bySetup.set(setup, (bySetup.get(setup) ?? new Map<number, Series>()).set(id, series)));

@@ -1,4 +1,4 @@
-import type { PlannedChannel } from '../../arrangement/arrangement.js';
+import type { MeasuredChannel } from '../../arrangement/arrangement.js';
 import { bandOf, sweepFault } from '../../sweeps/channel-power.js';
 import type { Conversation, State } from './conversation.js';
 import { modelName, NO_MODULE } from './messages.js';
@@ -31,7 +31,7 @@ export function activeModel({ modules, configuration }: State): number {
 function nextChange(
   state: State,
   wanted: Wanted,
-  channels: readonly PlannedChannel[],
+  channels: readonly MeasuredChannel[],
 ): [setting: string, command: string] | null {
   const { modules, configuration: now, inputStage } = state;
   const { fromHz, toHz } = bandOf(channels);
@@ -72,7 +72,7 @@ function nextChange(
 }
 
 /** Changes one setting at a time, until the instrument itself reports them all as wanted. */
-export async function setUp(talk: Conversation, wanted: Wanted, channels: readonly PlannedChannel[]): Promise<State> {
+export async function setUp(talk: Conversation, wanted: Wanted, channels: readonly MeasuredChannel[]): Promise<State> {
   const attempts = new Map<string, number>();
   let state = await talk.readState();
   for (let change = nextChange(state, wanted, channels); change; change = nextChange(state, wanted, channels)) {

@@ -1,6 +1,6 @@
 import { Duplex } from 'node:stream';
 import { isDeepStrictEqual } from 'node:util';
-import type { PlannedChannel } from '../../arrangement/arrangement.js';
+import type { MeasuredChannel } from '../../arrangement/arrangement.js';
 import type { Driver, DriverContext } from '../driver.js';
 import { withPort } from '../transports/port.js';
 import { identityOf, isPlaceholder, numberOf, registerOf } from './answers.js';
@@ -18,7 +18,7 @@ async function measure(
   config: ScpiConfig,
   context: DriverContext,
   settings: Settings,
-  planned: PlannedChannel,
+  planned: MeasuredChannel,
 ): Promise<void> {
   const { commands, unit } = config;
   const frequencyHz = Math.round(planned.downlinkMhz * 1e6);

@@ -1,4 +1,4 @@
-import type { PlannedChannel } from '../../arrangement/arrangement.js';
+import type { MeasuredChannel } from '../../arrangement/arrangement.js';
 import { bandOf, CHANNEL_WIDTH_HZ, MAX_BIN_HZ } from '../../sweeps/channel-power.js';
 import type { Identity } from './identity.js';
 import type { Scan, Shell } from './shell.js';
@@ -21,7 +21,7 @@ const HIGH_INPUT_HZ = { from: 240e6, to: 959e6 };
 const DEFAULT_OFFSET_DB = { tinySA: 128, 'tinySA Ultra': 174 };
 
 /** With points more than half a filter apart, the firmware reports the highest of several readings. A third is safe. */
-export function planScan(channels: readonly PlannedChannel[], rbwKhz: number): Scan {
+export function planScan(channels: readonly MeasuredChannel[], rbwKhz: number): Scan {
   const { fromHz, toHz } = bandOf(channels);
   const stepHz = Math.ceil(CHANNEL_WIDTH_HZ / Math.ceil((3 * CHANNEL_WIDTH_HZ) / (1000 * rbwKhz)));
   return { firstHz: fromHz + Math.floor(stepHz / 2), stepHz, points: Math.ceil((toHz - fromHz) / stepHz) };

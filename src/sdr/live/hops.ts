@@ -1,24 +1,24 @@
 /** Which channels a tuning can measure, and which tunings cover a plan. */
-import type { PlannedChannel } from '../../arrangement/arrangement.js';
+import type { MeasuredChannel } from '../../arrangement/arrangement.js';
 import { CHANNEL_WIDTH_HZ } from '../../sweeps/channel-power.js';
 import { channelOffsetHz, channelsWithin, USABLE_SHARE } from '../coverage.js';
 import type { Tuning } from '../types.js';
 
-const frequencyHz = ({ downlinkMhz }: PlannedChannel): number => Math.round(downlinkMhz * 1e6);
+const frequencyHz = ({ downlinkMhz }: MeasuredChannel): number => Math.round(downlinkMhz * 1e6);
 
 /** Those that lie wholly in the flat part of the band, and do not have the oscillator's spike at DC inside them. */
 export function usableChannels(
-  channels: readonly PlannedChannel[],
+  channels: readonly MeasuredChannel[],
   sampleRateHz: number,
   centreHz: number,
-): PlannedChannel[] {
+): MeasuredChannel[] {
   return channelsWithin(sampleRateHz, centreHz, channels).filter(
     (channel) => Math.abs(channelOffsetHz(channel, centreHz)) >= CHANNEL_WIDTH_HZ / 2,
   );
 }
 
 /** Each channel is in exactly one tuning, and DC falls on the boundary between two channels. */
-export function planHops(channels: readonly PlannedChannel[], sampleRateHz: number): Tuning[] {
+export function planHops(channels: readonly MeasuredChannel[], sampleRateHz: number): Tuning[] {
   const slotsPerHop = 2 * Math.floor((USABLE_SHARE * sampleRateHz) / 2 / CHANNEL_WIDTH_HZ);
   const hops: Tuning[] = [];
   let left = channels.toSorted((a, b) => a.downlinkMhz - b.downlinkMhz);

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { z } from 'zod';
-import type { Arrangement } from '../../arrangement/arrangement.js';
+import { type Arrangement, measuredChannels } from '../../arrangement/arrangement.js';
 import { type Calibration, calibrationSchema, fieldOffsetDb, valueAt } from '../../assessment/calibration.js';
 import { isPossibleLevel } from '../../assessment/reading.js';
 import type { MeasuringPoint, Rules } from '../../assessment/types.js';
@@ -99,8 +99,8 @@ function checkCalibration(calibration: Calibration, context: z.RefinementCtx, ar
     refuse('noiseFloor', `a level in ${unit} cannot be turned into field strength`, `Add ${lacking}`);
   }
   for (const key of Object.keys(channels)) {
-    if (arrangement && !arrangement.channels.some(({ channel }) => channel === Number(key))) {
-      refuse('noiseFloor', `channel ${key} is not in the arrangement`, 'Remove it');
+    if (arrangement && !measuredChannels(arrangement).some(({ channel }) => channel === Number(key))) {
+      refuse('noiseFloor', `channel ${key} is neither in the arrangement nor a guard channel`, 'Remove it');
     }
   }
 }
