@@ -1,4 +1,4 @@
-import type { Arrangement } from '../arrangement/arrangement.js';
+import type { Arrangement, MeasuredChannel } from '../arrangement/arrangement.js';
 import {
   type CellIdentity,
   isPossibleLevel,
@@ -62,31 +62,42 @@ export function parsePoint(text: string, pointIds: readonly string[]): string | 
   return refuse('point', text, `could be ${shown(id)} or ${shown(otherId)}`, 'Spell it as the station file does');
 }
 
-function spanOf(values: readonly number[]): string {
-  return `${Math.min(...values)} to ${Math.max(...values)}`;
+function spanOf(channels: readonly MeasuredChannel[], key: 'channel' | 'downlinkMhz'): string {
+  const values = channels.map((each) => each[key]);
+  const guards = channels.some(({ guard }) => guard) ? ' with its guard channels' : '';
+  return `${Math.min(...values)} to ${Math.max(...values)}${guards}`;
 }
 
-export function parseChannel(text: string, { id, channels }: Arrangement): number | Refusal {
+/** `channels` are those that the text may name: the plan, or the plan and its guard channels. */
+export function parseChannel(
+  text: string,
+  arrangement: Arrangement,
+  channels: readonly MeasuredChannel[] = arrangement.channels,
+): number | Refusal {
   const number = parseInteger(text);
-  const planned = channels.find(({ channel }) => channel === number);
-  if (planned) return planned.channel;
-  const remedy = `Use a channel of ${id} (${spanOf(channels.map(({ channel }) => channel))})`;
+  const known = channels.find(({ channel }) => channel === number);
+  if (known) return known.channel;
+  const remedy = `Use a channel of ${arrangement.id} (${spanOf(channels, 'channel')})`;
   return refuse('channel', text, number === undefined ? 'is not a whole number' : 'is not in the arrangement', remedy);
 }
 
 /** Gives the channel whose downlink is centred on this frequency. */
-export function parseFrequency(text: string, { id, channels }: Arrangement): number | Refusal {
+export function parseFrequency(
+  text: string,
+  arrangement: Arrangement,
+  channels: readonly MeasuredChannel[] = arrangement.channels,
+): number | Refusal {
   const frequencyMhz = parseDecimal(text);
   const isAt = (centreMhz: number): boolean =>
     frequencyMhz !== undefined && Math.abs(centreMhz - frequencyMhz) <= FREQUENCY_TOLERANCE_MHZ;
-  const planned = channels.find(({ downlinkMhz }) => isAt(downlinkMhz));
-  if (planned) return planned.channel;
-  const uplink = channels.find(({ uplinkMhz }) => isAt(uplinkMhz));
+  const known = channels.find(({ downlinkMhz }) => isAt(downlinkMhz));
+  if (known) return known.channel;
+  const uplink = arrangement.channels.find(({ uplinkMhz }) => isAt(uplinkMhz));
   if (uplink) {
     const fault = `is the uplink of channel ${uplink.channel}, where mobiles transmit`;
     return refuse('frequency', text, fault, `Measure the base station on the downlink, ${uplink.downlinkMhz} MHz`);
   }
-  const remedy = `Use a downlink centre of ${id} in MHz (${spanOf(channels.map(({ downlinkMhz }) => downlinkMhz))})`;
+  const remedy = `Use a downlink centre of ${arrangement.id} in MHz (${spanOf(channels, 'downlinkMhz')})`;
   return refuse('frequency', text, frequencyMhz === undefined ? 'is not a number' : 'is on no channel', remedy);
 }
 

@@ -1,4 +1,4 @@
-import type { Arrangement } from '../arrangement/arrangement.js';
+import { type Arrangement, measuredChannels } from '../arrangement/arrangement.js';
 import type { LevelUnit, Reading } from '../assessment/reading.js';
 import { InputError, type Problem } from '../errors.js';
 import { memoize } from './memoize.js';
@@ -52,8 +52,9 @@ class ReadingParser {
     this.placePoint = placePoint;
     this.times = new TimeParser(timezone);
     this.pointOf = memoize((text: string): string | Refusal => parsePoint(text, pointIds));
-    this.channelOf = memoize((text: string): number | Refusal => parseChannel(text, arrangement));
-    this.channelAt = memoize((text: string): number | Refusal => parseFrequency(text, arrangement));
+    const channels = measuredChannels(arrangement);
+    this.channelOf = memoize((text: string): number | Refusal => parseChannel(text, arrangement, channels));
+    this.channelAt = memoize((text: string): number | Refusal => parseFrequency(text, arrangement, channels));
   }
 
   isKnown(text: string): boolean {

@@ -13,6 +13,8 @@ export interface ScanPlan {
   /** The points that bear on the band. The others are not read. */
   firstPoint: number;
   lastPoint: number;
+  /** Whether a point bears on guard channels only. */
+  isGuard(point: number): boolean;
   /** Takes the levels of those points, NaN for a missing one. */
   channelsOf(levelsDb: readonly number[]): ChannelPower[];
 }
@@ -28,6 +30,11 @@ export function planScans(header: Sm1809Header, channels: readonly MeasuredChann
   const band = bandOf(channels);
   const pointAt = (hz: number): number => Math.min(points - 1, Math.max(0, Math.round((hz - startHz) / stepHz)));
   const [firstPoint, lastPoint] = [pointAt(band.fromHz), pointAt(band.toHz)];
+  const planned = bandOf(channels.filter(({ guard }) => !guard));
+  const isGuard = (point: number): boolean => {
+    const pointHz = startHz + point * stepHz;
+    return pointHz + stepHz / 2 <= planned.fromHz || pointHz - stepHz / 2 >= planned.toHz;
+  };
   const receiver = { driver: 'sm1809', bandwidthHz: filterHz, ...(detector ? { detector } : {}) };
 
   const centred = channels.flatMap(({ channel, downlinkMhz }) => {
@@ -41,7 +48,7 @@ export function planScans(header: Sm1809Header, channels: readonly MeasuredChann
       centred
         .map(({ channel, index }) => ({ channel, levelDb: levelsDb[index] ?? Number.NaN }))
         .filter(({ levelDb }) => !Number.isNaN(levelDb));
-    return { receiver, firstPoint, lastPoint, channelsOf };
+    return { receiver, firstPoint, lastPoint, isGuard, channelsOf };
   }
 
   const shape = { fromHz: startHz - stepHz / 2, toHz: stopHz + stepHz / 2, stepHz, bandwidthHz: filterHz };
@@ -60,6 +67,7 @@ export function planScans(header: Sm1809Header, channels: readonly MeasuredChann
     receiver: { ...receiver, stepHz },
     firstPoint,
     lastPoint,
+    isGuard,
     channelsOf: (levelsDb) => channelPowers([{ ...hop, levelsDb }], channels, { logAveraged }),
   };
 }

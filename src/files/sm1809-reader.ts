@@ -1,3 +1,4 @@
+import { measuredChannels } from '../arrangement/arrangement.js';
 import { isPossibleLevel, type Reading, type ReceiverInfo, STEPS_PER_DB } from '../assessment/reading.js';
 import type { MeasuringPoint } from '../assessment/types.js';
 import { InputError, type Problem } from '../errors.js';
@@ -103,7 +104,7 @@ class Sm1809Reader {
     const sound = <Value>(value: Value | Refusal): Value =>
       value instanceof Refusal ? this.stop({ line, cause: value.cause, remedy: value.remedy }) : value;
     const header = sound(parseHeader(fields));
-    const plan = sound(planScans(header, options.arrangement.channels));
+    const plan = sound(planScans(header, measuredChannels(options.arrangement)));
     const clock = sound(ScanClock.from(header.date, fields.TimeZone || (options.timezone ?? 'UTC')));
     if (!fields.TimeZone && options.timezone === undefined) {
       this.warn('its times are taken as UTC', 'If the clock kept another zone, name it with --timezone');
@@ -142,8 +143,16 @@ class Sm1809Reader {
     const levelsDb: number[] = [];
     for (const cell of cells.slice(plan.firstPoint, plan.lastPoint + 1)) {
       const levelDb = NO_LEVEL.test(cell) ? Number.NaN : parseLevel(cell, unit);
-      if (levelDb instanceof Refusal) return levelDb;
-      levelsDb.push(levelDb);
+      if (levelDb instanceof Refusal) {
+        // A placeholder beside the plan must not cost the levels of the plan.
+        if (!plan.isGuard(plan.firstPoint + levelsDb.length)) return levelDb;
+        this.warn(
+          `${levelDb.cause}, so a guard channel has no reading`,
+          'Correct such levels, or leave them empty',
+          line.number,
+        );
+      }
+      levelsDb.push(levelDb instanceof Refusal ? Number.NaN : levelDb);
     }
     const powers = plan.channelsOf(levelsDb);
     if (!powers.every(({ levelDb }) => isPossibleLevel(levelDb, unit))) {

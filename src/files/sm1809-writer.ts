@@ -1,5 +1,5 @@
-import type { Arrangement } from '../arrangement/arrangement.js';
-import type { LevelUnit, Reading } from '../assessment/reading.js';
+import { type Arrangement, type MeasuredChannel, measuredChannels } from '../arrangement/arrangement.js';
+import { isLook, type LevelUnit, type Reading } from '../assessment/reading.js';
 import { InputError } from '../errors.js';
 import type { PointSetup } from '../store/readings-log.js';
 import { CHANNEL_WIDTH_HZ } from '../sweeps/channel-power.js';
@@ -29,7 +29,9 @@ interface Constants {
 interface Scan {
   second: number;
   lengthMs: number;
+  /** NaN for a channel that was not read. */
   levels: number[];
+  readings: number;
 }
 
 function refuse(cause: string, remedy: string): never {
@@ -83,6 +85,29 @@ function checkWritable({ unit, filterHz, detector }: Constants): void {
   );
 }
 
+function centreKhz({ downlinkMhz }: MeasuredChannel): number {
+  return Math.round(downlinkMhz * 1e6) / 1e3;
+}
+
+function isEvenlySpaced(channels: readonly MeasuredChannel[]): boolean {
+  const centresKhz = channels.map(centreKhz);
+  return new Set(centresKhz.slice(1).map((khz, index) => khz - (centresKhz[index] ?? 0))).size <= 1;
+}
+
+/** The points of a scan reach out to the guard channels that were heard, if that keeps them evenly spaced. */
+function scanPoints(arrangement: Arrangement, heard: ReadonlySet<number>): MeasuredChannel[] {
+  const all = measuredChannels(arrangement);
+  const isHeard = ({ channel }: MeasuredChannel): boolean => heard.has(channel);
+  const withGuards = all.slice(all.findIndex(isHeard), all.findLastIndex(isHeard) + 1);
+  if (withGuards.some((each) => each.guard && isHeard(each)) && isEvenlySpaced(withGuards)) return withGuards;
+  const planned = all.filter((each) => !each.guard && isHeard(each));
+  if (isEvenlySpaced(planned)) return planned;
+  return refuse(
+    `the channels ${planned.map(({ channel }) => channel).join(', ')} are not evenly spaced, as the points of a scan are`,
+    'Use --format csv',
+  );
+}
+
 /** Writes one point's readings as scans of the channel centres. Whatever rules the file out is found before any output. */
 export class Sm1809Writer {
   /** How many readings have no place in the file, by reason. */
@@ -90,7 +115,10 @@ export class Sm1809Writer {
   written = 0;
   private readonly source: ReadingSource;
   private readonly pointId: string;
+  /** The points of a scan. */
   private readonly channels: number[];
+  /** A scan that lacks one of these is left out. */
+  private readonly required: number[];
   private readonly header: string;
   /** A running daemon adds readings that the header was not made for. */
   private lastMs: number = Number.NEGATIVE_INFINITY;
@@ -99,20 +127,13 @@ export class Sm1809Writer {
     this.source = source;
     const [constants, heard] = this.survey();
     this.pointId = constants.point;
-    const planned = arrangement.channels
-      .filter(({ channel }) => heard.has(channel))
-      .sort((a, b) => a.downlinkMhz - b.downlinkMhz);
-    this.channels = planned.map(({ channel }) => channel);
-    const centresKhz = planned.map(({ downlinkMhz }) => Math.round(downlinkMhz * 1e6) / 1e3);
-    if (new Set(centresKhz.slice(1).map((khz, index) => khz - (centresKhz[index] ?? 0))).size > 1) {
-      refuse(
-        `the channels ${this.channels.join(', ')} are not evenly spaced, as the points of a scan are`,
-        'Export each with --channel, or use --format csv',
-      );
-    }
+    const points = scanPoints(arrangement, heard);
+    this.channels = points.map(({ channel }) => channel);
+    this.required = points.filter(({ channel, guard }) => !guard && heard.has(channel)).map(({ channel }) => channel);
+    const centresKhz = points.map(centreKhz);
     let first: Scan | undefined;
     for (const scan of this.scans()) first ??= scan;
-    if (!first) refuse('no scan has a level for every channel', 'Export each with --channel, or use --format csv');
+    if (!first) refuse('no scan has a level for every channel', 'Use --format csv');
     const fields = {
       FileType: 'Common exchange format V2.0',
       LocationName: oneLine(constants.point),
@@ -136,9 +157,9 @@ export class Sm1809Writer {
 
   *chunks(): Generator<string> {
     let text = this.header;
-    for (const { second, levels } of this.scans()) {
+    for (const { second, levels, readings } of this.scans()) {
       text += `${isoOf(second).slice(11, 19)},${levels.join(',')}\n`;
-      this.written += levels.length;
+      this.written += readings;
       if (text.length < CHUNK_CHARS) continue;
       yield text;
       text = '';
@@ -172,7 +193,7 @@ export class Sm1809Writer {
     let lastSecond: number | undefined;
     for (const scan of this.wholeScans()) {
       if (scan.second === lastSecond) {
-        this.leave('SM.1809 holds one scan a second', scan.levels.length);
+        this.leave('SM.1809 holds one scan a second', scan.readings);
         continue;
       }
       if (lastSecond !== undefined && scan.second - lastSecond > DAY_SECONDS) {
@@ -187,31 +208,49 @@ export class Sm1809Writer {
     }
   }
 
-  private *wholeScans(): Generator<Scan> {
-    const levels = new Map<number, number>();
-    const dropPart = (): void => {
-      this.leave('their scans lack a channel', levels.size);
-      levels.clear();
-    };
-    let startMs = 0;
+  /** The levels that have a place in the file. An overloaded guard channel gives NaN, which spoils its scan. */
+  private *levels(): Generator<{ timeMs: number; index: number; level: number }> {
     for (const batch of this.source()) {
       for (const [reading, { point }] of batch) {
         const { timeMs, channel } = reading;
-        if (timeMs > this.lastMs || point.id !== this.pointId) continue;
-        if (reading.cell || reading.overload || !this.channels.includes(channel)) {
-          this.leave('SM.1809 has no place for cells, overloads or channels outside the plan', 1);
+        if (timeMs > this.lastMs || point.id !== this.pointId || isLook(reading)) continue;
+        const index = this.channels.indexOf(channel);
+        if (!reading.cell && !reading.overload && index >= 0) {
+          yield { timeMs, index, level: reading.level };
           continue;
         }
-        if (levels.has(channel) || timeMs - startMs > MAX_SCAN_MS) dropPart();
-        if (levels.size === 0) startMs = timeMs;
-        levels.set(channel, reading.level);
-        if (levels.size < this.channels.length) continue;
-        const inOrder = this.channels.map((each) => levels.get(each) as number);
-        yield { second: Math.floor(startMs / 1000), lengthMs: timeMs - startMs, levels: inOrder };
-        levels.clear();
+        this.leave('SM.1809 has no place for cells, overloads or channels outside its scan', 1);
+        if (!reading.cell && index >= 0 && !this.required.includes(channel)) yield { timeMs, index, level: Number.NaN };
       }
     }
-    dropPart();
+  }
+
+  private *wholeScans(): Generator<Scan> {
+    const levels = new Map<number, number>();
+    const required = this.required.map((channel) => this.channels.indexOf(channel));
+    const hasRequired = (): boolean => required.every((index) => levels.has(index));
+    let startMs = 0;
+    let last = { timeMs: 0, index: 0 };
+    const close = (): Scan[] => {
+      const readings = [...levels.values()].filter((level) => !Number.isNaN(level)).length;
+      const whole = readings > 0 && readings === levels.size && hasRequired();
+      const inOrder = this.channels.map((_, index) => levels.get(index) ?? Number.NaN);
+      levels.clear();
+      if (!whole) this.leave('their scans lack a channel', readings);
+      return whole
+        ? [{ second: Math.floor(startMs / 1000), lengthMs: last.timeMs - startMs, levels: inOrder, readings }]
+        : [];
+    };
+    for (const next of this.levels()) {
+      const { timeMs, index, level } = next;
+      // A scan may lack guard channels, so it also ends where the receiver goes back to a lower frequency.
+      const wentBack = timeMs > last.timeMs && index < last.index && hasRequired();
+      if (wentBack || levels.has(index) || timeMs - startMs > MAX_SCAN_MS) yield* close();
+      if (levels.size === 0) startMs = timeMs;
+      levels.set(index, level);
+      last = next;
+    }
+    yield* close();
   }
 
   private leave(why: string, count: number): void {

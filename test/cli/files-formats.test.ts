@@ -94,6 +94,31 @@ describe('export as SM.1809', () => {
     expect((await cli(['export', '-c', file])).stdout.replace(/^.*\n|,0,{5}/g, '')).toBe(rows);
   });
 
+  const sweep = (second, channels) =>
+    channels.map((channel) => `2026-05-17T10:00:0${second}.000Z,north,${channel},${860 - channel},dBm\n`).join('');
+
+  it('keeps guard channels that were read at only some times', async () => {
+    const rows = sweep(0, [955, 956]) + sweep(1, [952, 954, 955, 956]) + sweep(2, [955, 956]);
+    const { exported } = await stored(rows);
+    const { stdout, stderr } = await exported();
+    expect(stdout).toContain('FreqStart 920600\nFreqStop 921400\n');
+    expect([stdout.split('\n\n')[1], stderr]).toEqual([
+      '10:00:00,NaN,NaN,NaN,-95,-96\n10:00:01,-92,NaN,-94,-95,-96\n10:00:02,NaN,NaN,NaN,-95,-96\n',
+      '',
+    ]);
+    const { file } = stationFile();
+    await cli(['import', '-c', file, 'north=-'], { input: stdout });
+    expect((await cli(['export', '-c', file])).stdout.replace(/^.*\n|,0,{5}/g, '')).toBe(rows);
+    expect((await exported('--channel', '954')).stdout).toMatch(/FreqStart 921000\n.*\n\n10:00:01,-94\n$/s);
+  });
+
+  it('leaves out a scan in which a guard channel was overloaded', async () => {
+    const { file, write, exported } = await stored(sweep(0, [973, 974]) + sweep(1, [973]));
+    const overloaded = `${HEADER.trim()},overload\n2026-05-17T10:00:01Z,north,974,-20,dBm,1\n`;
+    await cli(['import', '-c', file, write('b.csv', overloaded)]);
+    expect((await exported()).stdout.split('\n\n')[1]).toBe('10:00:00,-113,-114\n');
+  });
+
   it('leaves out a scan that lacks a channel, and a second scan in one second', async () => {
     const { exported } = await stored(
       `${scan('2026-05-17T10:00:00.100', -90, -91)}${scan('2026-05-17T10:00:00.600', -92, -93)}2026-05-17T10:00:01Z,north,960,-94,dBm\n${scan('2026-05-17T10:00:02', -95, -96)}`,

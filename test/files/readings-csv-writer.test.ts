@@ -25,7 +25,7 @@ test('what is written is read back exactly', async () => {
   const common = {
     timeMs: fc.integer({ min: 0, max: 4e12 }),
     point: fc.constantFrom(...pointIds),
-    channel: fc.integer({ min: 955, max: 973 }),
+    channel: fc.integer({ min: 951, max: 977 }),
     unit: fc.constantFrom('dBm', 'dBuV', 'dBuV/m', 'dBFS'),
     overload: fc.option(fc.boolean(), { nil: undefined }),
   };

@@ -68,6 +68,18 @@ describe('files from offices', () => {
   });
 });
 
+// A downlink is at 935 + 0.2 (n - 1024) MHz.
+test.each([
+  [951, '920.4'],
+  [954, '921'],
+  [974, '925'],
+  [977, '925.6'],
+])('guard channel %d is read by its number and by its frequency', async (channel, frequency) => {
+  const rows = `${TIME},north,${channel},,-98.5,dBm\n${TIME},north,,${frequency},-98.5,dBm\n`;
+  const { readings } = await read(`time,point,channel,frequency,level,unit\n${rows}`);
+  expect(readings).toEqual(Array(2).fill({ ...READING, channel }));
+});
+
 describe('code pages', () => {
   const twoWay = bytes(HEADER + ROW.replace('north', '\xe2'));
 
@@ -95,7 +107,8 @@ describe('code pages', () => {
 describe('bad rows', () => {
   test.each([
     ['west,955,,-98,dBm,,', /point "west" is not in the station file/],
-    ['north,954,,-98,dBm,,', /channel "954" is not in the arrangement/],
+    ['north,950,,-98,dBm,,', /channel "950" is not in the arrangement/],
+    ['north,978,,-98,dBm,,', /channel "978" is not in the arrangement/],
     ['north,,,-98,dBm,,', /no channel and no frequency/],
     ['north,,876.4,-98,dBm,,', /uplink of channel 956/],
     ['north,,921.3,-98,dBm,,', /on no channel/],

@@ -59,6 +59,14 @@ describe('an SM.1809 file', () => {
     expect(levels).toEqual([[960, level]]);
   });
 
+  it('reads the guard channels, and keeps the plan if one of them has a placeholder', async () => {
+    const fields = { FreqStart: '924600', FreqStop: '925800', DataPoints: '7' };
+    const { levels, warnings } = await read(sm1809(['10:00:00,1,2,3,-999,5,6,7'], fields));
+    expect(levels.join(' ')).toBe('972,1 973,2 974,3 976,5 977,6');
+    expect(warnings).toEqual([expect.stringMatching(/"-999".*guard channel/)]);
+    await expect(read(sm1809(['10:00:00,1,-999,3,4,5,6,7'], fields))).rejects.toThrow('"-999"');
+  });
+
   it('advances the date at midnight, in the zone of the clock', async () => {
     const { times, warnings } = await read(sm1809(at('23:59:59', '00:00:00', '00:00:01')), { timezone: 'Europe/Riga' });
     expect([times, warnings]).toEqual([['2026-05-17T20:59:59', '2026-05-17T21:00:00', '2026-05-17T21:00:01'], []]);
