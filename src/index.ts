@@ -2,8 +2,16 @@
 export type { Arrangement, Party, PlannedChannel } from './arrangement/arrangement.js';
 export type { Calibration } from './assessment/calibration.js';
 export type { CellIdentity, LevelUnit, Measurement, Reading } from './assessment/reading.js';
-export { REASONS, type Reason } from './assessment/reasons.js';
-export type { Assessment, Candidate, PointResult, Severity, Source, Status } from './assessment/types.js';
+export { CAVEATS, type Caveat, REASONS, type Reason } from './assessment/reasons.js';
+export type {
+  Assessment,
+  Candidate,
+  MethodVersion,
+  PointResult,
+  Severity,
+  Source,
+  Status,
+} from './assessment/types.js';
 export { InputError, type InputErrorCode, type Problem } from './errors.js';
 export { type ReadingsFileOptions, readReadingsCsv } from './files/readings-csv.js';
 export type { Border, BorderLocation } from './geo/border.js';
@@ -14,6 +22,7 @@ export type {
   HealthAlertPayload,
   HealthPayload,
   StatusPayload,
+  WidebandAlertPayload,
 } from './outputs/mqtt/topics.js';
 export { type LandPath, p1546FieldDbuvM } from './prediction/p1546/field.js';
 export { assess } from './station/assess.js';

@@ -107,7 +107,7 @@ function medianAgainstLimit(): BarChart {
   return new BarChart()
     .title('Median against limit')
     .description(
-      'The newest window. A median over the limit is no verdict: it may be noise, leakage or a home carrier.',
+      'The newest window. A median over the limit is no verdict: it may be noise, wideband power, leakage or a home carrier.',
     )
     .datasource(DATASOURCE)
     .withTarget(rows(query))
@@ -123,7 +123,7 @@ function medianAgainstLimit(): BarChart {
 function latestVerdicts(): Table {
   return table(
     'Latest verdicts',
-    `SELECT last("status_code") AS "verdict", "reasons", "median_dbuvm" AS "median", "low_dbuvm" AS "low",
+    `SELECT last("status_code") AS "verdict", "reasons", "caveats", "median_dbuvm" AS "median", "low_dbuvm" AS "low",
      "high_dbuvm" AS "high", "limit_dbuvm" AS "limit", "source" FROM "assessment"
      WHERE ${SECTION} AND ${CURRENT_VERDICT} GROUP BY "channel"`,
   )

@@ -117,12 +117,15 @@ export function measuredChannels(arrangement: Arrangement): readonly MeasuredCha
   return all;
 }
 
-/** The planned channels on either side of one. */
-export function adjacentChannels(arrangement: Arrangement, channel: number): number[] {
-  const centreMhz = arrangement.channels.find((planned) => planned.channel === channel)?.downlinkMhz ?? Number.NaN;
-  return arrangement.channels
-    .filter(({ downlinkMhz }) => channelsApart(arrangement, downlinkMhz, centreMhz) === 1)
-    .map((planned) => planned.channel);
+/** 955, 956, 957, 960 as "955-957, 960". */
+export function channelRanges(channels: readonly number[]): string {
+  const starts = channels.filter((channel) => !channels.includes(channel - 1));
+  const ranges = starts.map((start) => {
+    let end = start;
+    while (channels.includes(end + 1)) end++;
+    return end === start ? `${start}` : `${start}-${end}`;
+  });
+  return ranges.join(', ') || 'none';
 }
 
 export function neighbourOf(arrangement: Arrangement, home: string): Party {

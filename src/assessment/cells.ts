@@ -25,7 +25,8 @@ export function mergeCells(
     const [only, another] = blank ? [] : fullest.filter((whole) => isPartOf(cell.identity, whole));
     const identity = only && !another && mayComplete(cell.identity, only) ? only : cell.identity;
     const key = cellKey(identity);
-    merged.set(key, { identity, levels: [...(merged.get(key)?.levels ?? []), ...cell.levels] });
+    const { levels = [], times = [] } = merged.get(key) ?? {};
+    merged.set(key, { identity, levels: [...levels, ...cell.levels], times: [...times, ...cell.times] });
   }
   return [...merged].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, cell]) => cell);
 }

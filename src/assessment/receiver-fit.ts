@@ -1,6 +1,7 @@
 /** What a receiver's settings mean for its readings. */
 import { z } from 'zod';
-import type { ReceiverInfo } from './reading.js';
+import type { MeasuredChannel } from '../arrangement/arrangement.js';
+import type { Images, ReceiverInfo } from './reading.js';
 
 const CHANNEL_HZ = 200_000;
 /** A GSM carrier is close to a bell curve of this deviation: it leaves 0.18 dB outside 200 kHz, -16.9 dB each side. */
@@ -63,9 +64,11 @@ export interface BandwidthAllowance {
   leakageDb: number;
   /** For an FFT with no window, the share of a carrier that shows one channel away; it falls with the square. Else 0. */
   skirtShare: number;
+  /** How much less of a GSM carrier it reads than a 200 kHz filter does. Added to the high bound. */
+  shortfallDb: number;
 }
 
-export const NO_ALLOWANCE: Readonly<BandwidthAllowance> = { errorDb: 0, leakageDb: 0, skirtShare: 0 };
+export const NO_ALLOWANCE: Readonly<BandwidthAllowance> = { errorDb: 0, leakageDb: 0, skirtShare: 0, shortfallDb: 0 };
 
 /** Zero for a receiver that measures in 200 kHz, or does not say. */
 export function bandwidthAllowance(info: ReceiverInfo | null): BandwidthAllowance {
@@ -83,5 +86,24 @@ export function bandwidthAllowance(info: ReceiverInfo | null): BandwidthAllowanc
   const tenth = (valueDb: number): number => Math.round(10 * valueDb) / 10;
   // The mean of sinc² far from its peak is 1 / (2π²k²), k bins away.
   const skirtShare = summed && UNWINDOWED.includes(info?.driver ?? '') ? stepHz / (2 * Math.PI ** 2 * CHANNEL_HZ) : 0;
-  return { skirtShare, errorDb: tenth(errorDb), leakageDb: tenth(Math.max(0, changeDb(CHANNEL_HZ))) };
+  return {
+    skirtShare,
+    errorDb: tenth(errorDb),
+    leakageDb: tenth(Math.max(0, changeDb(CHANNEL_HZ))),
+    shortfallDb: tenth(Math.max(0, -changeDb(0))),
+  };
+}
+
+/** Whether the mirror image of `source` falls on some part of `channel`. */
+export function isMirrored(
+  { tunings }: Images,
+  channel: MeasuredChannel,
+  source: MeasuredChannel,
+  widthHz: number,
+): boolean {
+  const [channelHz, sourceHz] = [Math.round(channel.downlinkMhz * 1e6), Math.round(source.downlinkMhz * 1e6)];
+  return tunings.some(
+    ({ centreHz, fromHz, toHz }) =>
+      channelHz >= fromHz && channelHz <= toHz && Math.abs(2 * centreHz - sourceHz - channelHz) < widthHz,
+  );
 }

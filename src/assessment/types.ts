@@ -3,7 +3,7 @@ import type { Border } from '../geo/border.js';
 import type { Position } from '../geo/geodesy.js';
 import type { Calibration } from './calibration.js';
 import type { CellIdentity } from './reading.js';
-import type { Reason } from './reasons.js';
+import type { Caveat, Reason } from './reasons.js';
 
 export interface MeasuringPoint extends Position {
   id: string;
@@ -13,8 +13,14 @@ export interface MeasuringPoint extends Position {
   calibration: Calibration;
 }
 
+/** Every released version of the method. docs/method.md describes the newest, which all new verdicts use. */
+export const METHOD_VERSIONS = [1, 2] as const;
+export type MethodVersion = (typeof METHOD_VERSIONS)[number];
+export const CURRENT_METHOD: MethodVersion = 2;
+
 /** Everything but the points and their readings that a verdict depends on. */
 export interface Rules {
+  method: MethodVersion;
   arrangement: Arrangement;
   border: Border;
   /** The party that measures. */
@@ -80,8 +86,11 @@ export interface Assessment {
   windowEnd: string;
   channel: number;
   frequencyMhz: number;
+  method: MethodVersion;
   status: Status;
   reasons: Reason[];
+  /** What the readings could not reveal. An exceedance with a caveat is never critical. */
+  caveats: Caveat[];
   /** Only for an exceedance. */
   severity: Severity | null;
   medianDbuvM: number | null;
@@ -90,6 +99,8 @@ export interface Assessment {
   lowDbuvM: number | null;
   highDbuvM: number | null;
   uncertaintyDb: number | null;
+  /** Wideband power in this channel, at the point that has the most. It is nobody's carrier. */
+  widebandDbuvM: number | null;
   limitDbuvM: number;
   limitLineKm: number;
   spanM: number | null;

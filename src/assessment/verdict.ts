@@ -1,58 +1,32 @@
-/** The nine verdict rules of docs/method.md. Pure: no I/O and no clock. Rule 1 is applied in calibration.ts. */
-import { channelsApart, limitLineKm, neighbourOf, type PlannedChannel } from '../arrangement/arrangement.js';
+/**
+ * The verdict rules of docs/method.md. Pure: no I/O and no clock. Rule 1 is in calibration.ts, and rule 6 is in the file
+ * of each method. Old bundles depend on this file too, so a change to a rule needs a new method version.
+ */
+import { limitLineKm, neighbourOf, type PlannedChannel } from '../arrangement/arrangement.js';
 import { spanM } from '../geo/geodesy.js';
-import { calibrationEndMs, noiseFloorDbuvM } from './calibration.js';
-import { mergeCells } from './cells.js';
-import type { CellIdentity } from './reading.js';
-import { orderedReasons, type Reason } from './reasons.js';
-import type { BandwidthAllowance } from './receiver-fit.js';
-import type { ChannelSummary, HeardCell, PointSamples } from './samples.js';
-import { EPSILON, median, percentile, toTenth } from './statistics.js';
-import type {
-  Assessment,
-  AttributedCell,
-  MeasuringPoint,
-  PointResult,
-  Rules,
-  SectionWindow,
-  Source,
-  Status,
-} from './types.js';
+import { calibrationEndMs } from './calibration.js';
+import { type Bounds, type Method, NO_HIGH, NO_LOW, type Observation } from './method.js';
+import { METHOD_1 } from './method-1.js';
+import { METHOD_2 } from './method-2.js';
+import { type Caveat, orderedCaveats, orderedReasons, type Reason } from './reasons.js';
+import type { PointSamples } from './samples.js';
+import { completeCells, isThirdCountry, sideOf, sourceOf } from './sides.js';
+import { atLeast, median, toTenth } from './statistics.js';
+import type { Assessment, MeasuringPoint, MethodVersion, PointResult, Rules, SectionWindow, Status } from './types.js';
 
-export const NOISE_MARGIN_DB = 3;
-const SECOND_ADJACENT_REJECTION_DB = 45;
-/** The skirt is a mean: a carrier between two bins leaks 3 dB more, and near half the sample rate another 4 dB. */
-const SKIRT_MARGIN_DB = 7;
-const MIN_CELL_LEVELS = 5;
-const NO_LOW = Number.NEGATIVE_INFINITY;
-const NO_HIGH = Number.POSITIVE_INFINITY;
+const METHODS: Record<MethodVersion, Method> = { 1: METHOD_1, 2: METHOD_2 };
+const OVERLOADED: Bounds = { lowDbuvM: NO_LOW, highDbuvM: NO_HIGH, reasons: ['overload'] };
 
 export type LocatedPoint = MeasuringPoint & { depthM: number };
 
-/** One point on one channel. */
-interface Observation extends ChannelSummary {
+/** An observation, with the point that made it. */
+interface Seen extends Observation {
   point: LocatedPoint;
   superseded: number;
-  allowance: BandwidthAllowance;
-  noiseFloorDbuvM: number | null;
-  /** The highest medians one and two channels away. */
-  adjacentDbuvM: number;
-  secondAdjacentDbuvM: number;
-  /** What an FFT with no window spreads here from the channels two and more away. */
-  skirtDbuvM: number;
+  uncertaintyDb: number;
 }
 
-interface Bounds {
-  lowDbuvM: number;
-  highDbuvM: number;
-  reasons: Reason[];
-}
-
-function atLeast(value: number, threshold: number): boolean {
-  return value >= threshold - EPSILON;
-}
-
-/** Used or left out. */
+/** All readings, whether they were used or left out. */
 export function readingCount(
   counts: Pick<PointResult, 'samples' | 'overloaded' | 'uncalibrated' | 'wrongSettings'>,
 ): number {
@@ -82,7 +56,7 @@ export function installationFaults(rules: Rules, point: MeasuringPoint, untilMs:
 }
 
 /** Rule 3, as far as it depends on the readings. */
-function sampleFaults({ minSamples }: Rules, seen: Observation): Reason[] {
+function sampleFaults({ minSamples }: Rules, seen: Seen): Reason[] {
   const faults: Reason[] = [];
   if (seen.point.calibration.noiseFloor && seen.noiseFloorDbuvM === null) faults.push('uncalibrated');
   if (seen.samples >= minSamples) return faults;
@@ -104,54 +78,10 @@ export function largestSpanM(points: readonly LocatedPoint[]): number | null {
   return toTenth(largestM);
 }
 
-/** Rule 6, last row but one: the strongest of the neighbour's cells that was measured on its own. */
-function neighbourCellDbuvM(rules: Rules, cells: readonly HeardCell[]): number | null {
-  const medians = cells
-    .filter(({ identity }) => sideOf(rules, identity) === 'neighbour')
-    .filter(({ levels }) => levels.reduce((sum, [, count]) => sum + count, 0) >= MIN_CELL_LEVELS)
-    .map(({ levels }) => percentile(levels, 50) ?? NO_LOW);
-  return medians.length > 0 ? Math.max(...medians) : null;
-}
-
-/** Rule 6, row by row. */
-function boundsAt(rules: Rules, seen: Observation, lineKm: number, homeCarrier: boolean): Bounds | null {
-  const { medianDbuvM: m, noiseFloorDbuvM: n, point } = seen;
-  if (m === null || n === null) return null;
-  const reasons: Reason[] = [];
-  let lowDbuvM: number;
-  let highDbuvM: number;
-
-  if (atLeast(m, n + NOISE_MARGIN_DB)) {
-    lowDbuvM = 10 * Math.log10(10 ** (m / 10) - 10 ** (n / 10));
-    highDbuvM = lowDbuvM;
-  } else {
-    lowDbuvM = NO_LOW;
-    highDbuvM = Math.min(m, n);
-    reasons.push('noise-floor');
-  }
-  if (
-    atLeast(seen.adjacentDbuvM - m, point.calibration.adjacentRejectionDb - seen.allowance.leakageDb) ||
-    atLeast(seen.secondAdjacentDbuvM - m, SECOND_ADJACENT_REJECTION_DB - seen.allowance.leakageDb) ||
-    atLeast(seen.skirtDbuvM + SKIRT_MARGIN_DB, m)
-  ) {
-    lowDbuvM = NO_LOW;
-    reasons.push('adjacent-carrier');
-  }
-  if (homeCarrier) {
-    lowDbuvM = NO_LOW;
-    reasons.push('home-carrier');
-  }
-  const cellDbuvM = neighbourCellDbuvM(rules, seen.cells);
-  if (cellDbuvM !== null) {
-    lowDbuvM = cellDbuvM;
-    highDbuvM = Math.max(highDbuvM, lowDbuvM);
-    if (reasons.length === 0 && !atLeast(lowDbuvM, highDbuvM)) reasons.push('unattributed-power');
-  }
-  if (placeOnLine(rules, point.depthM, lineKm) === 'beyond') {
-    highDbuvM = NO_HIGH;
-    reasons.push('beyond-line');
-  }
-  return { lowDbuvM, highDbuvM, reasons };
+/** Rule 6, last step. Past the line the field is weaker, so a point there cannot prove compliance. */
+function allowingForDepth(rules: Rules, bounds: Bounds | null, depthM: number, lineKm: number): Bounds | null {
+  if (!bounds || placeOnLine(rules, depthM, lineKm) !== 'beyond') return bounds;
+  return { ...bounds, highDbuvM: NO_HIGH, reasons: [...bounds.reasons, 'beyond-line'] };
 }
 
 /** Rule 7. A verdict cannot tell which of several coordinated carriers it has heard, so the highest level holds. */
@@ -159,7 +89,8 @@ export function limitDbuvMOf(rules: Rules, channel: number, atMs: number): numbe
   const agreed = rules.coordinated.filter(
     (entry) => entry.channel === channel && (!entry.from || Date.parse(entry.from) <= atMs),
   );
-  return agreed.length > 0 ? Math.max(...agreed.map(({ agreedDbuvM }) => agreedDbuvM)) : rules.arrangement.limitDbuvM;
+  if (agreed.length === 0) return rules.arrangement.limitDbuvM;
+  return METHODS[rules.method].agreedLimitDbuvM(rules, Math.max(...agreed.map(({ agreedDbuvM }) => agreedDbuvM)));
 }
 
 /** Rule 7. A bound that is null is open. */
@@ -168,30 +99,7 @@ function statusOf(lowDbuvM: number | null, highDbuvM: number | null, limitDbuvM:
   return highDbuvM !== null && highDbuvM <= limitDbuvM ? 'compliant' : 'inconclusive';
 }
 
-/** Rule 8. A decoded MCC outranks the lists, since a BSIC is only one of 64 and is used again everywhere. */
-export function sideOf(rules: Rules, { mcc, bsic }: CellIdentity): AttributedCell['side'] {
-  if (mcc !== null) {
-    const party = rules.arrangement.parties.find((candidate) => candidate.mcc.includes(mcc));
-    if (!party) return 'unidentified';
-    return party.code === rules.party ? 'home' : 'neighbour';
-  }
-  if (bsic !== null && rules.bsics.home.includes(bsic)) return 'home';
-  return bsic !== null && rules.bsics.neighbour.includes(bsic) ? 'neighbour' : 'unidentified';
-}
-
-/** Two cells can share a BSIC, so what may be a home cell's power is never put down to a foreign one. */
-function completeCells(rules: Rules, heard: readonly HeardCell[], known: readonly CellIdentity[]): HeardCell[] {
-  return mergeCells(heard, known, (part, whole) => sideOf(rules, part) !== 'home' || sideOf(rules, whole) === 'home');
-}
-
-/** Rule 8. */
-function sourceOf(cells: readonly AttributedCell[]): Source {
-  const home = cells.some(({ side }) => side === 'home');
-  if (cells.some(({ side }) => side === 'neighbour')) return home ? 'both' : 'neighbour';
-  return home ? 'home' : 'unidentified';
-}
-
-function pointResult(seen: Observation, faults: readonly Reason[], bounds: Bounds | null): PointResult {
+function pointResult(seen: Seen, faults: readonly Reason[], bounds: Bounds | null): PointResult {
   return {
     id: seen.point.id,
     usable: bounds !== null,
@@ -214,7 +122,7 @@ function assessChannel(
   rules: Rules,
   window: SectionWindow,
   channel: PlannedChannel,
-  observations: readonly Observation[],
+  observations: readonly Seen[],
   spanOf: (points: readonly LocatedPoint[]) => number | null,
 ): Assessment {
   const lineKm = lineKmOf(rules, channel);
@@ -228,21 +136,18 @@ function assessChannel(
     ...identity,
     side: sideOf(rules, identity),
   }));
-  const homeCarrier = rules.homeChannels.includes(channel.channel) || cells.some(({ side }) => side === 'home');
+  const owners = {
+    home: rules.homeChannels.includes(channel.channel) || cells.some(({ side }) => side === 'home'),
+    thirdCountry: cells.some(isThirdCountry),
+  };
 
-  const points = observations.map((raw) => {
-    const seen = { ...raw, cells: completeCells(rules, raw.cells, identities) };
+  const points = observations.map((seen) => {
     const beforeLine = placeOnLine(rules, seen.point.depthM, lineKm) === 'before';
     const faults = [...installationFaults(rules, seen.point, window.endMs), ...sampleFaults(rules, seen)];
     const sound = faults.length === 0;
     if (beforeLine) faults.push('before-line');
-    return {
-      seen,
-      beforeLine,
-      sound,
-      faults,
-      bounds: faults.length ? null : boundsAt(rules, seen, lineKm, homeCarrier),
-    };
+    const bounds = faults.length > 0 ? null : seen.bounds(completeCells(rules, seen.cells, identities), owners);
+    return { seen, beforeLine, sound, faults, bounds: allowingForDepth(rules, bounds, seen.point.depthM, lineKm) };
   });
   const usable = points.filter(({ bounds }) => bounds !== null);
   const span = spanOf(usable.map(({ seen }) => seen.point));
@@ -251,6 +156,7 @@ function assessChannel(
 
   let status: Status = 'inconclusive';
   let reasons: Reason[] = [];
+  let caveats: Caveat[] = [];
   let lowDbuvM: number | null = null;
   let highDbuvM: number | null = null;
   // Silence is inconclusive on every channel, so that missing data never looks normal.
@@ -262,19 +168,26 @@ function assessChannel(
   } else if (span === null || span < minSpanM) {
     reasons = ['short-span'];
   } else {
-    lowDbuvM = toTenth(median(usable.map(({ bounds }) => bounds?.lowDbuvM ?? null)));
-    highDbuvM = toTenth(median(usable.map(({ bounds }) => bounds?.highDbuvM ?? null)));
+    // The strongest point is the first to be overloaded, so leaving it out would bias the median.
+    const overloaded = points.filter(
+      ({ faults }) => METHODS[rules.method].countsOverloadedPoints && faults.join() === 'overload',
+    );
+    const all = [...usable.flatMap(({ bounds }) => bounds ?? []), ...overloaded.map(() => OVERLOADED)];
+    lowDbuvM = toTenth(median(all.map((bounds) => bounds.lowDbuvM)));
+    highDbuvM = toTenth(median(all.map((bounds) => bounds.highDbuvM)));
     status = statusOf(lowDbuvM, highDbuvM, limitDbuvM);
-    if (status === 'inconclusive') reasons = usable.flatMap(({ bounds }) => bounds?.reasons ?? []);
+    caveats = all.flatMap((bounds) => bounds.caveats ?? []);
+    if (status === 'inconclusive') {
+      reasons = all.flatMap((bounds) => bounds.reasons);
+      if (reasons.length === 0) reasons = all.flatMap((bounds) => bounds.slightReasons ?? []);
+    }
   }
 
   // Rule 5. With no usable point the median decides nothing, and is shown from the best that there is.
   const shown = [usable, points.filter(({ sound }) => sound)].find((group) => group.length > 0) ?? points;
   // Rule 8.
-  const uncertaintyDb = usable.length
-    ? Math.max(...usable.map(({ seen }) => seen.point.calibration.uncertaintyDb + seen.allowance.errorDb))
-    : null;
-  const critical = lowDbuvM !== null && !atLeast(uncertaintyDb ?? 0, lowDbuvM - limitDbuvM);
+  const uncertaintyDb = usable.length ? Math.max(...usable.map(({ seen }) => seen.uncertaintyDb)) : null;
+  const critical = caveats.length === 0 && lowDbuvM !== null && !atLeast(uncertaintyDb ?? 0, lowDbuvM - limitDbuvM);
 
   return {
     section: window.section,
@@ -282,14 +195,17 @@ function assessChannel(
     windowEnd: new Date(window.endMs).toISOString(),
     channel: channel.channel,
     frequencyMhz: channel.downlinkMhz,
+    method: rules.method,
     status,
     reasons: orderedReasons(reasons),
+    caveats: orderedCaveats(caveats),
     severity: status !== 'exceeded' ? null : critical ? 'critical' : 'warning',
     medianDbuvM: toTenth(median(shown.map(({ seen }) => seen.medianDbuvM))),
     exceeded10PctDbuvM: toTenth(median(shown.map(({ seen }) => seen.exceeded10PctDbuvM))),
     lowDbuvM,
     highDbuvM,
     uncertaintyDb: toTenth(uncertaintyDb),
+    widebandDbuvM: toTenth(Math.max(NO_LOW, ...observations.map((seen) => seen.widebandDbuvM ?? NO_LOW))),
     limitDbuvM,
     limitLineKm: lineKm,
     spanM: span,
@@ -300,31 +216,14 @@ function assessChannel(
 }
 
 /** One point's observation of each channel, in the order of the plan. */
-function observe({ arrangement, border }: Rules, samples: PointSamples): Observation[] {
-  const point = { ...samples.point, depthM: border.locate(samples.point).depthM };
-  const summaries = arrangement.channels.map((channel) => ({ channel, summary: samples.summary(channel) }));
-  const strongestAway = (from: PlannedChannel, apart: number): number =>
-    summaries
-      .filter(({ channel }) => channelsApart(arrangement, channel.downlinkMhz, from.downlinkMhz) === apart)
-      .reduce((highest, { summary }) => Math.max(highest, summary.medianDbuvM ?? NO_LOW), NO_LOW);
-  const skirtAt = (at: PlannedChannel): number => {
-    let power = 0;
-    for (const { channel, summary } of summaries) {
-      const apart = channelsApart(arrangement, channel.downlinkMhz, at.downlinkMhz);
-      if (apart >= 2) power += 10 ** ((summary.medianDbuvM ?? NO_LOW) / 10) / apart ** 2;
-    }
-    return 10 * Math.log10(power * samples.allowance.skirtShare);
-  };
-  return summaries.map(({ channel, summary }) => ({
-    ...summary,
-    point,
-    superseded: samples.superseded,
-    allowance: samples.allowance,
-    noiseFloorDbuvM: noiseFloorDbuvM(point.calibration, channel),
-    adjacentDbuvM: strongestAway(channel, 1),
-    secondAdjacentDbuvM: strongestAway(channel, 2),
-    skirtDbuvM: samples.allowance.skirtShare > 0 ? skirtAt(channel) : NO_LOW,
-  }));
+function observe(rules: Rules, samples: PointSamples): Seen[] {
+  const { superseded, allowance } = samples;
+  const point = { ...samples.point, depthM: rules.border.locate(samples.point).depthM };
+  const uncertaintyDb = point.calibration.uncertaintyDb + allowance.errorDb;
+  const observation = METHODS[rules.method].observe(rules, samples);
+  return rules.arrangement.channels.map((channel) =>
+    Object.assign(observation(channel), { point, superseded, uncertaintyDb }),
+  );
 }
 
 /** Rules 1 to 8: one verdict for each channel of the plan, from every point of one section in one window. */

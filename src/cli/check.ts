@@ -59,7 +59,7 @@ function secretWarnings({ config }: Station): string[] {
 export async function check({ config, json }: { config: string; json?: boolean }): Promise<void> {
   let station: Station;
   try {
-    station = await openStation(config);
+    station = await openStation(config, { strict: true });
   } catch (error) {
     if (json && error instanceof InputError) await printJson({ valid: false, errors: error.problems });
     throw error;

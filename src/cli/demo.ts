@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connectAsync } from 'mqtt';
+import { measuredChannels } from '../arrangement/arrangement.js';
 import { messageOf, printable } from '../errors.js';
 import type { AlertPayload, AssessmentPayload } from '../outputs/mqtt/topics.js';
 import { startEmbeddedBroker } from '../simulator/broker.js';
@@ -94,7 +95,8 @@ async function offerBundle(
 export async function demo({ seconds, evidence }: { seconds?: number; evidence?: string }): Promise<void> {
   if (evidence !== undefined) (await import('./evidence.js')).claimOutput(evidence);
   const interrupted = stopRequested();
-  const { channels } = loadArrangement();
+  const arrangement = loadArrangement();
+  const channels = measuredChannels(arrangement);
   const receivers = [1, 2].map(
     (seed) => new SimulatedReceiver({ channels, scene: demoScene(false), seed, sweepsPerSecond: SWEEPS_PER_SECOND }),
   );
@@ -105,7 +107,7 @@ export async function demo({ seconds, evidence }: { seconds?: number; evidence?:
   const file = join(folder, 'station.json');
   writeFileSync(file, JSON.stringify(demoStationFile(ports, broker.url)));
 
-  const story = new Story(receivers, channels.length);
+  const story = new Story(receivers, arrangement.channels.length);
   const subscriber = await connectAsync(broker.url, { reconnectPeriod: 0 });
   subscriber.on('message', (topic, payload) => {
     if (topic.startsWith('gsmr/demo/alert/')) story.onAlert(topic, JSON.parse(payload.toString()));

@@ -33,16 +33,7 @@ export function counted(count: number, noun: string): string {
   return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-/** 955, 956, 957, 960 as "955-957, 960". */
-export function channelRanges(channels: readonly number[]): string {
-  const starts = channels.filter((channel) => !channels.includes(channel - 1));
-  const ranges = starts.map((start) => {
-    let end = start;
-    while (channels.includes(end + 1)) end++;
-    return end === start ? `${start}` : `${start}-${end}`;
-  });
-  return ranges.join(', ') || 'none';
-}
+export { channelRanges } from '../arrangement/arrangement.js';
 
 /** Resolves on the first SIGTERM or SIGINT. Later ones are ignored, so that the flush is never cut short. */
 export function stopRequested(): Promise<void> {

@@ -1,5 +1,5 @@
 import { describeCell } from '../assessment/cells.js';
-import { REASONS, type Reason } from '../assessment/reasons.js';
+import { CAVEATS, type Caveat, type Explanation, REASONS, type Reason } from '../assessment/reasons.js';
 import type { Assessment } from '../assessment/types.js';
 import { readingCount } from '../assessment/verdict.js';
 import { printable } from '../errors.js';
@@ -15,6 +15,14 @@ function bounds({ lowDbuvM, highDbuvM }: Assessment): string {
   return lowDbuvM === highDbuvM ? tenths(lowDbuvM) : `${tenths(lowDbuvM)}..${tenths(highDbuvM)}`;
 }
 
+function caveatText({ caveats }: Assessment): string {
+  return caveats.length > 0 ? `caveat: ${caveats.join(', ')}` : '';
+}
+
+function explained(name: string, { meaning, remedy }: Explanation): string {
+  return `${name}: ${meaning}\n  ${remedy}`;
+}
+
 function row(verdict: Assessment): string[] {
   return [
     String(verdict.channel),
@@ -26,7 +34,7 @@ function row(verdict: Assessment): string[] {
     verdict.limitLineKm === 0 ? 'border' : `${verdict.limitLineKm} km`,
     verdict.spanM === null ? '-' : `${tenths(verdict.spanM)} m`,
     verdict.source === 'unidentified' ? '-' : verdict.source,
-    verdict.severity ?? verdict.reasons.join(', '),
+    [verdict.severity ?? verdict.reasons.join(', '), caveatText(verdict)].filter(Boolean).join('; '),
   ];
 }
 
@@ -63,6 +71,7 @@ function registerNotes({ channel, status, candidates = [], cells }: ShownAssessm
 /** Prints verdicts for a person, and ends with the meaning of each reason that came up. */
 export class VerdictTable {
   private readonly reasons = new Set<Reason>();
+  private readonly caveats = new Set<Caveat>();
   private exceeded = false;
 
   /** The verdicts of one section and window. */
@@ -72,12 +81,12 @@ export class VerdictTable {
     const [from, to] = [first.windowStart, first.windowEnd].map((time) => time.replace('T', ' ').slice(0, 19));
     const measured = verdicts.filter(hasReadings);
     for (const verdict of measured) for (const reason of verdict.reasons) this.reasons.add(reason);
+    for (const verdict of measured) for (const caveat of verdict.caveats) this.caveats.add(caveat);
     this.exceeded ||= verdicts.some(({ status }) => status === 'exceeded');
 
     const silent = verdicts.filter((verdict) => !hasReadings(verdict)).map(({ channel }) => channel);
-    const unchecked = verdicts
-      .filter(({ status, channel }) => status === 'exceeded' && silent.some((other) => Math.abs(other - channel) === 1))
-      .map(({ channel }) => channel);
+    const wideband = verdicts.filter(({ widebandDbuvM, limitDbuvM }) => (widebandDbuvM ?? limitDbuvM) > limitDbuvM);
+    const widebandDbuvM = Math.max(...wideband.map((verdict) => verdict.widebandDbuvM ?? 0));
     const leftOut = new Set(
       measured.flatMap(({ points }) =>
         points.flatMap(({ id, usable, reasons }) =>
@@ -89,8 +98,8 @@ export class VerdictTable {
       `Section ${printable(first.section)}, ${from} to ${to} UTC\n`,
       measured.length > 0 ? table(HEADINGS, measured.map(row)) : '',
       silent.length > 0 ? `No readings, so inconclusive: ${channelRanges(silent)}\n` : '',
-      unchecked.length > 0
-        ? `Leakage is not ruled out on ${channelRanges(unchecked)}: measure the channels beside it too.\n`
+      wideband.length > 0
+        ? `Wideband power of up to ${tenths(widebandDbuvM)} covers ${channelRanges(wideband.map(({ channel }) => channel))}. It supports no complaint.\n`
         : '',
       leftOut.size > 0 ? `Points left out on some channels: ${printable([...leftOut].join(', '))}\n` : '',
       ...measured.flatMap(registerNotes).map((note) => `${printable(note)}\n`),
@@ -104,12 +113,17 @@ export class VerdictTable {
       'Levels are in dBµV/m. "10 %" is the level exceeded a tenth of the time.',
       '"Neighbour" is what the readings prove of the neighbour\'s carrier.',
       ...(this.exceeded ? ['An exceedance supports a complaint, but is not by itself harmful interference.'] : []),
-      ...[...this.reasons].map((reason) => `${reason}: ${REASONS[reason].meaning}\n  ${REASONS[reason].remedy}`),
+      ...[...this.reasons].map((reason) => explained(reason, REASONS[reason])),
+      ...[...this.caveats].map((caveat) => explained(`caveat ${caveat}`, CAVEATS[caveat])),
       '',
     ].join('\n');
   }
 }
 
-export function verdictLine({ channel, status, medianDbuvM, limitDbuvM, windowStart, windowEnd }: Assessment): string {
-  return `Channel ${channel} is ${status} from ${windowStart} to ${windowEnd}: median ${tenths(medianDbuvM)} dBµV/m, limit ${limitDbuvM}.`;
+export function verdictLine(verdict: Assessment): string {
+  const { channel, status, medianDbuvM, limitDbuvM, windowStart, windowEnd, caveats } = verdict;
+  return [
+    `Channel ${channel} is ${status} from ${windowStart} to ${windowEnd}: median ${tenths(medianDbuvM)} dBµV/m, limit ${limitDbuvM}.`,
+    ...caveats.map((caveat) => `Caveat ${caveat}: ${CAVEATS[caveat].meaning}`),
+  ].join(' ');
 }

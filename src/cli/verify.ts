@@ -108,7 +108,8 @@ async function outcomeOf(path: string | undefined, flags: VerifyFlags): Promise<
 
 export async function verify(path: string | undefined, flags: VerifyFlags): Promise<void> {
   const outcome = await outcomeOf(path, flags);
-  const { ok, passed, failures, warnings, assessment, kind, station } = outcome;
+  const { ok, passed, failures, warnings, assessment, today, kind, station } = outcome;
+  const overturned = today && today.status !== assessment?.status;
   if (!ok) process.exitCode = EXIT_FAILED;
   if (flags.json) return printJson(outcome);
   const lines = [
@@ -122,6 +123,9 @@ export async function verify(path: string | undefined, flags: VerifyFlags): Prom
         ]
       : []),
     ok ? 'Verified.' : 'NOT verified.',
+    ...(ok && overturned
+      ? [`But today's method finds the channel ${today.status}. Do not rely on this bundle's finding.`]
+      : []),
   ];
   await print(`${lines.map(printable).join('\n')}\n`);
 }

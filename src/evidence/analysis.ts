@@ -1,30 +1,46 @@
-import { channelsApart, type PlannedChannel } from '../arrangement/arrangement.js';
+import { channelsApart, GUARD_CHANNELS, measuredChannels, type PlannedChannel } from '../arrangement/arrangement.js';
 import { fieldOffsetDb } from '../assessment/calibration.js';
+import { cellSummary } from '../assessment/method-2.js';
 import type { Reading } from '../assessment/reading.js';
-import { bandwidthAllowance, changedSettings } from '../assessment/receiver-fit.js';
+import { bandwidthAllowance, changedSettings, isMirrored } from '../assessment/receiver-fit.js';
 import type { Assessment, MeasuringPoint, Rules } from '../assessment/types.js';
 import { windowStartMs } from '../assessment/verdict.js';
 import { MAX_RECORD_SPAN_MS, type Period, type PointSetup, type ReadingsLog } from '../store/readings-log.js';
 import { WindowSamples } from '../store/window-samples.js';
-import type { PointFindings, Subject, WindowResult } from './findings.js';
+import type { Findings, PointFindings, Subject, WindowResult } from './findings.js';
 import { PointTrack } from './point-track.js';
 import { READINGS_HEADER, ReadingRows } from './tables.js';
 
 export const STAGED = 'evidence';
 const MIN_GAP_MS = 10_000;
 
-/** A channel and those whose leakage rule 6 tests for. */
+/** A channel and those that rule 6 looks at for it. */
 export function channelsBehind(
-  { arrangement }: Rules,
+  { arrangement, method }: Rules,
   channel: PlannedChannel,
   setups: readonly PointSetup[],
 ): number[] {
-  const reach = setups.some(({ receiver }) => bandwidthAllowance(receiver).skirtShare > 0)
-    ? Number.POSITIVE_INFINITY
-    : 2;
-  return arrangement.channels
-    .filter(({ downlinkMhz }) => channelsApart(arrangement, downlinkMhz, channel.downlinkMhz) <= reach)
-    .map((planned) => planned.channel);
+  const skirt = setups.some(({ receiver }) => bandwidthAllowance(receiver).skirtShare > 0);
+  const [candidates, reach] =
+    method === 1 ? [arrangement.channels, 2] : [measuredChannels(arrangement), GUARD_CHANNELS];
+  const mirrors = method === 1 ? [] : setups.flatMap(({ receiver }) => receiver?.images ?? []);
+  return candidates
+    .filter(
+      (other) =>
+        skirt ||
+        channelsApart(arrangement, other.downlinkMhz, channel.downlinkMhz) <= reach ||
+        mirrors.some((images) => isMirrored(images, channel, other, arrangement.channelSpacingKhz * 1000)),
+    )
+    .map((other) => other.channel);
+}
+
+export function allChannels({ arrangement }: Rules): number[] {
+  return measuredChannels(arrangement).map(({ channel }) => channel);
+}
+
+/** Where the channels beside one were not measured, rule 6 may look at any other, so a bundle must hold them all. */
+export function lacksChannels(rules: Rules, { subject, assessment }: Findings): boolean {
+  return assessment.caveats.includes('adjacent-unmeasured') && subject.channels.length < allChannels(rules).length;
 }
 
 /** Goes once through a period's readings, in the order of time, for its verdicts, its charts and its table. */
@@ -38,6 +54,7 @@ export class Analysis {
   private readonly frequencies: ReadonlyMap<number, number>;
   private readonly whole = new WindowSamples();
   private readonly tracks = new Map<string, PointTrack>();
+  private readonly cellTracks = new Map<string, PointTrack>();
   private readonly rows = new ReadingRows();
 
   /** `points` has one for each of the subject's. It stands in wherever that has no readings. */
@@ -45,7 +62,9 @@ export class Analysis {
     this.subject = subject;
     this.rules = rules;
     this.configured = points;
-    this.frequencies = new Map(rules.arrangement.channels.map(({ channel, downlinkMhz }) => [channel, downlinkMhz]));
+    this.frequencies = new Map(
+      measuredChannels(rules.arrangement).map(({ channel, downlinkMhz }) => [channel, downlinkMhz]),
+    );
   }
 
   /** Yields readings.csv as it goes. */
@@ -69,15 +88,20 @@ export class Analysis {
         readings.sort(([a], [b]) => a.timeMs - b.timeMs || (a.point < b.point ? -1 : Number(a.point > b.point)));
         yield readings.map(([reading, setup]) => this.take(reading, setup, samples)).join('');
       }
-      const { status, reasons, medianDbuvM, lowDbuvM, highDbuvM } = this.verdict(samples, window, this.rules);
-      this.windows.push({ ...window, status, reasons, medianDbuvM, lowDbuvM, highDbuvM });
+      const { status, reasons, caveats, medianDbuvM, lowDbuvM, highDbuvM } = this.verdict(samples, window, this.rules);
+      this.windows.push({ ...window, status, reasons, caveats, medianDbuvM, lowDbuvM, highDbuvM });
       onProgress((window.toMs - period.fromMs) / (period.toMs - period.fromMs));
     }
   }
 
   /** The whole period as one window. Call after `run`. */
   assessment(rules: Rules = this.rules): Assessment {
-    return this.verdict(this.whole, this.subject.period, rules);
+    return this.assessmentOf(this.whole, rules);
+  }
+
+  /** The same verdict from other samples of the period, such as those of all channels. */
+  assessmentOf(samples: WindowSamples, rules: Rules): Assessment {
+    return this.verdict(samples, this.subject.period, rules);
   }
 
   /** Call once, after `run`. */
@@ -87,9 +111,10 @@ export class Analysis {
       (candidate) => candidate.channel === channel,
     ) as PlannedChannel;
     return pointIds.flatMap((id) => {
-      const track = this.tracks.get(id);
-      const distribution = this.whole.of(id)?.distribution(planned) ?? [];
-      return track ? { ...track.finish(), distribution } : [];
+      const summary = this.whole.of(id)?.summary(planned);
+      const ofCells = summary && this.rules.method > 1 ? cellSummary(this.rules, summary) : null;
+      const track = (ofCells ? this.cellTracks : this.tracks).get(id);
+      return track ? { ...track.finish(), distribution: (ofCells ?? summary)?.levels ?? [] } : [];
     });
   }
 
@@ -103,10 +128,11 @@ export class Analysis {
     const offsetDb = fieldOffsetDb(calibration, unit, this.frequencies.get(channel) ?? Number.NaN);
     const holds = !calibration.settings || changedSettings(calibration.settings, setup.receiver).length === 0;
     const fieldDbuvM = level === null || offsetDb === null || !holds ? null : level + offsetDb;
-    if (channel === this.subject.channel && !reading.cell) {
+    if (channel === this.subject.channel && level !== null) {
+      const tracks = reading.cell ? this.cellTracks : this.tracks;
       const minGapMs = Math.max(MIN_GAP_MS, (this.subject.windowSeconds * 1000) / this.rules.minSamples);
-      const track = this.tracks.get(point) ?? new PointTrack(setup, this.subject.period, minGapMs);
-      this.tracks.set(point, track);
+      const track = tracks.get(point) ?? new PointTrack(setup, this.subject.period, minGapMs);
+      tracks.set(point, track);
       if (track.setup !== setup) track.use(setup);
       track.add(reading.timeMs, reading.overload ? null : fieldDbuvM);
     }

@@ -17,13 +17,14 @@ import { CLIPS_FOLDER, type ClipRecord } from '../store/clips.js';
 import { parsePointSetup } from '../store/point-setup.js';
 import type { ReadingsLog } from '../store/readings-log.js';
 import { sha256, unpackJson } from '../store/record.js';
+import { allChannels, lacksChannels } from './analysis.js';
 import type { CaseFile } from './appendix10/case-file.js';
 import { type Appendix10Item, appendix10Items } from './appendix10/items.js';
 import { appendix10Text } from './appendix10/text.js';
 import { chainText, concerns, digestOf } from './chain-file.js';
-import { derive } from './derive.js';
+import { type Derived, derive } from './derive.js';
 import type { Findings, ReportInput, Subject } from './findings.js';
-import { BUNDLE_VERSION, claimOf, FILES, type Manifest, type PointsFile } from './format.js';
+import { APPENDIX10_VERSION, BUNDLE_VERSION, claimOf, FILES, type Manifest, type PointsFile } from './format.js';
 import { writeReport } from './report/report.js';
 import { chainRange } from './selection.js';
 import { windowsCsv } from './tables.js';
@@ -80,15 +81,18 @@ export async function gather(
     return record.kind === 'readings' && concerns(subject, record) && !isWithdrawn(record);
   });
   await pipeline(text, createWriteStream(join(folder, FILES.chain)));
-  const { findings, analysis } = await derive({
-    subject,
-    rules,
-    points,
-    chain,
-    onProgress,
-    openChain: async () => createReadStream(join(folder, FILES.chain)),
-    takeReadings: (chunks) => pipeline(chunks, createWriteStream(join(folder, FILES.readings))),
-  });
+  const deriveFor = (channels: number[]): Promise<Derived> =>
+    derive({
+      subject: { ...subject, channels },
+      rules,
+      points,
+      chain,
+      onProgress,
+      openChain: async () => createReadStream(join(folder, FILES.chain)),
+      takeReadings: (chunks) => pipeline(chunks, createWriteStream(join(folder, FILES.readings))),
+    });
+  const nearby = await deriveFor(subject.channels);
+  const { findings, analysis } = lacksChannels(rules, nearby.findings) ? await deriveFor(allChannels(rules)) : nearby;
   const placeOf = (id: string): MeasuringPoint | undefined =>
     findings.points.find(({ point }) => point.id === id)?.point;
   if (plan.register) findings.assessment = plan.register.annotate(findings.assessment, placeOf);
@@ -137,7 +141,7 @@ export async function seal(
   issuer: Issuer,
   folder: string,
 ): Promise<{ paths: string[]; items: Appendix10Item[] }> {
-  const { rules, subject, alertId } = plan;
+  const { rules, alertId } = plan;
   const { kind, stationId, createdMs, softwareVersion, key, caseFile, russian } = issuer;
   const { publicKey, fingerprint } = key;
   const clips = copyClips(readings, issuer.dataDir, plan, folder);
@@ -158,13 +162,13 @@ export async function seal(
   const documents: Record<string, string> = {
     [FILES.key]: parsePublicKey(publicKey).export({ type: 'spki', format: 'pem' }).toString(),
     [FILES.finding]: `${JSON.stringify({ kind, assessment: findings.assessment }, null, 2)}\n`,
-    [FILES.windows]: windowsCsv(findings.windows),
+    [FILES.windows]: windowsCsv(findings.windows, rules.method),
     [FILES.rules]: `${JSON.stringify({ ...rules, border: rules.border.shape })}\n`,
     [FILES.border]: `${JSON.stringify({ type: 'Feature', properties: { ...about, left: rules.party }, geometry })}\n`,
   };
   if (kind === 'complaint') {
     documents[FILES.itemsText] = appendix10Text(input, items, caseFile);
-    documents[FILES.itemsJson] = `${JSON.stringify({ version: BUNDLE_VERSION, items }, null, 2)}\n`;
+    documents[FILES.itemsJson] = `${JSON.stringify({ version: APPENDIX10_VERSION, items }, null, 2)}\n`;
   }
   for (const [name, text] of Object.entries(documents)) writeFileSync(join(folder, name), text);
   await writeReport(input, items, { caseFile, russian }, join(folder, FILES.report));
@@ -182,13 +186,14 @@ export async function seal(
   const software = `gsmr-monitor ${softwareVersion}`;
   const manifest: Manifest = {
     version: BUNDLE_VERSION,
+    method: rules.method,
     kind,
     station: stationId,
     created,
     software,
     alertId,
     publicKey,
-    subject,
+    subject: findings.subject,
     finding,
     chain,
     files,

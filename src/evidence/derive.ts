@@ -3,13 +3,15 @@ import { isDeepStrictEqual } from 'node:util';
 import type { MeasuringPoint, Rules } from '../assessment/types.js';
 import { parsePointSetup } from '../store/point-setup.js';
 import { readRun, unpackRuns } from '../store/readings-codec.js';
-import type { PointSetup } from '../store/readings-log.js';
+import type { PointSetup, ReadingVisitor } from '../store/readings-log.js';
 import { sha256 } from '../store/record.js';
 import { Staging } from '../store/staging.js';
-import { Analysis, channelsBehind, STAGED } from './analysis.js';
+import { Analysis, allChannels, channelsBehind, STAGED } from './analysis.js';
 import { type ChainWalk, concerns, type Link, walkChain } from './chain-file.js';
 import type { Findings, Subject } from './findings.js';
 import { BundleFault, type Manifest, type PointsFile } from './format.js';
+
+export const WRONG_CHANNELS = 'the channels are not those that the verdict depends on';
 
 export interface Materials {
   subject: Subject;
@@ -19,6 +21,8 @@ export interface Materials {
   openChain(): Promise<AsyncIterable<Buffer>>;
   /** Must use up the text of readings.csv. */
   takeReadings(chunks: Iterable<string>): Promise<void>;
+  /** Is given the readings of the subject's points and period on every channel, in the order of the chain. */
+  onReading?: ReadingVisitor;
   onLink?(link: Link, hash: Buffer): void;
   onProgress(step: string, share: number): void;
 }
@@ -42,9 +46,11 @@ class Gatherer {
   firstReadingsSeq = 0;
   lastReadingsSeq = 0;
   private readonly subject: Subject;
+  private readonly onReading: ReadingVisitor | undefined;
   private readonly hashes = new Map<number, Buffer>();
 
-  constructor(subject: Subject, { records }: PointsFile) {
+  constructor({ subject, points: { records }, onReading }: Materials) {
+    this.onReading = onReading;
     this.subject = subject;
     this.staging.begin(STAGED);
     for (const { seq, payload, setup } of records) {
@@ -85,8 +91,9 @@ class Gatherer {
       if (!pointIds.includes(setup.point.id)) continue;
       readRun(run, setup.point.id, (reading) => {
         const { timeMs, channel } = reading;
-        if (timeMs >= period.fromMs && timeMs < period.toMs && channels.includes(channel))
-          this.staging.add(setup, reading);
+        if (timeMs < period.fromMs || timeMs >= period.toMs) return;
+        this.onReading?.(reading, setup);
+        if (channels.includes(channel)) this.staging.add(setup, reading);
       });
     }
   }
@@ -101,7 +108,7 @@ function pointsOf({ subject, points }: Materials, setups: readonly PointSetup[])
   });
 }
 
-function checkComplete({ subject, rules, chain }: Materials, gatherer: Gatherer, { end }: ChainWalk): void {
+function checkComplete({ subject, chain }: Materials, gatherer: Gatherer, { end }: ChainWalk): void {
   if (end.seq !== chain.toSeq || end.hash.toString('hex') !== chain.endHash) {
     throw new BundleFault("the chain does not lead to the manifest's last hash: a record in it was changed or removed");
   }
@@ -110,17 +117,21 @@ function checkComplete({ subject, rules, chain }: Materials, gatherer: Gatherer,
     throw new BundleFault(
       `readings were removed: record ${withheld.seq} is of the period, and its readings are left out`,
     );
+  if (new Set(subject.pointIds).size < subject.pointIds.length) throw new BundleFault('a point is listed twice');
+}
+
+/** The sender may not leave out a channel that could explain the level. */
+function checkChannels({ subject, rules }: Materials, gatherer: Gatherer): void {
   const planned = rules.arrangement.channels.find(({ channel }) => channel === subject.channel);
   const setups = [...gatherer.setups.values()].filter(({ point }) => subject.pointIds.includes(point.id));
-  if (!planned || !isDeepStrictEqual(channelsBehind(rules, planned, setups), subject.channels)) {
-    throw new BundleFault('the channels are not those that the verdict depends on');
-  }
-  if (new Set(subject.pointIds).size < subject.pointIds.length) throw new BundleFault('a point is listed twice');
+  const allowed = planned ? [channelsBehind(rules, planned, setups)] : [];
+  if (planned && rules.method > 1) allowed.push(allChannels(rules));
+  if (!allowed.some((channels) => isDeepStrictEqual(channels, subject.channels))) throw new BundleFault(WRONG_CHANNELS);
 }
 
 export async function derive(materials: Materials): Promise<Derived> {
   const { subject, rules, chain, onProgress } = materials;
-  const gatherer = new Gatherer(subject, materials.points);
+  const gatherer = new Gatherer(materials);
   try {
     const start = { seq: chain.afterSeq, hash: Buffer.from(chain.afterHash, 'hex') };
     const walk = await walkChain(await materials.openChain(), start, (link, hash) => {
@@ -129,6 +140,7 @@ export async function derive(materials: Materials): Promise<Derived> {
       if (link.seq % 1000 === 0) onProgress('following the chain', (link.seq - start.seq) / (chain.toSeq - start.seq));
     });
     checkComplete(materials, gatherer, walk);
+    checkChannels(materials, gatherer);
     gatherer.staging.flush();
 
     const analysis = new Analysis(subject, rules, pointsOf(materials, [...gatherer.setups.values()]));

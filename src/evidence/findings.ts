@@ -1,6 +1,6 @@
 /** What a bundle states. `evidence` and `verify` both derive it from the chain's records, by the same code. */
 import type { ReceiverInfo } from '../assessment/reading.js';
-import type { Reason } from '../assessment/reasons.js';
+import type { Caveat, Reason } from '../assessment/reasons.js';
 import type { Counted } from '../assessment/statistics.js';
 import type { Assessment, MeasuringPoint, Rules, Status } from '../assessment/types.js';
 import type { Period } from '../store/readings-log.js';
@@ -21,6 +21,7 @@ export interface Subject {
 export interface WindowResult extends Period {
   status: Status;
   reasons: Reason[];
+  caveats: Caveat[];
   medianDbuvM: number | null;
   lowDbuvM: number | null;
   highDbuvM: number | null;

@@ -1,12 +1,13 @@
-/** The files of a bundle, format 1. docs/evidence.md describes them. A released format never changes. */
+/** The files of a bundle. docs/evidence.md describes formats 1 and 2. A released format never changes. */
 import { z } from 'zod';
 import { arrangementSchema } from '../arrangement/arrangement.js';
-import type { Assessment, MeasuringPoint, Rules } from '../assessment/types.js';
+import { type Assessment, METHOD_VERSIONS, type MeasuringPoint, type Rules } from '../assessment/types.js';
 import { PUBLIC_KEY_PATTERN } from '../exchange/station-key.js';
 import { Border } from '../geo/border.js';
 import { measuringPointSchema } from '../store/point-setup.js';
 
-export const BUNDLE_VERSION = 1;
+export const BUNDLE_VERSION = 2;
+export const APPENDIX10_VERSION = 1;
 export const MAX_PERIOD_DAYS = 366;
 export const MAX_WINDOWS = 120_000;
 export const MAX_POINTS = 200;
@@ -37,12 +38,15 @@ const timeMs = z.int().min(0).max(8e15);
 /** No part can be `..`, and there is no root or drive. */
 const path = z.string().regex(/^(clips\/)?\w[\w.-]{0,99}$/, 'a path must stay inside the bundle');
 
+/** What names no method was made with the first. */
+const methodSchema = z.literal(METHOD_VERSIONS).default(1);
+
 const subjectSchema = z
   .object({
     section: name,
     pointIds: z.array(name).min(1).max(MAX_POINTS),
     channel: z.int(),
-    channels: z.array(z.int()).max(1024),
+    channels: z.array(z.int()).max(9 * 1024),
     sources: z.array(name).max(MAX_POINTS + 3),
     period: z.object({ fromMs: timeMs, toMs: timeMs }),
     windowSeconds: z.int().min(1),
@@ -53,7 +57,8 @@ const subjectSchema = z
   }, 'the period is empty or too long');
 
 export const manifestSchema = z.object({
-  version: z.literal(BUNDLE_VERSION),
+  version: z.literal([1, BUNDLE_VERSION]),
+  method: methodSchema,
   kind: z.enum(['complaint', 'record']),
   station: name,
   created: z.iso.datetime(),
@@ -71,7 +76,8 @@ export type Manifest = z.output<typeof manifestSchema>;
 /** The figures that a manifest states, and that `verify` must arrive at again. */
 export function claimOf(assessment: Assessment): Record<string, unknown> {
   const { status, medianDbuvM, lowDbuvM, highDbuvM, limitDbuvM, limitLineKm, spanM, source } = assessment;
-  return { status, medianDbuvM, lowDbuvM, highDbuvM, limitDbuvM, limitLineKm, spanM, source };
+  const claim = { status, medianDbuvM, lowDbuvM, highDbuvM, limitDbuvM, limitLineKm, spanM, source };
+  return assessment.method === 1 ? claim : { ...claim, method: assessment.method, caveats: assessment.caveats };
 }
 
 const vertex = z.tuple([z.number().min(-180).max(180), z.number().min(-90).max(90)]);
@@ -80,6 +86,7 @@ const bsics = z.array(z.int()).max(64);
 /** As in a `rules` record of the store, and in rules.json. */
 export const storedRulesSchema = z
   .object({
+    method: methodSchema,
     arrangement: arrangementSchema,
     border: z.object({
       name: z.string(),

@@ -1,5 +1,6 @@
 /** readings.csv and windows.csv. `verify` writes them again and compares, so every byte is part of the format. */
 import type { Reading } from '../assessment/reading.js';
+import type { MethodVersion } from '../assessment/types.js';
 import { textCell } from '../files/csv-cell.js';
 import type { WindowResult } from './findings.js';
 
@@ -20,10 +21,13 @@ export class ReadingRows {
   }
 }
 
-export function windowsCsv(windows: readonly WindowResult[]): string {
-  const rows = windows.map(({ fromMs, toMs, status, reasons, medianDbuvM, lowDbuvM, highDbuvM }) => {
+/** Method 1 has no caveats, and its bundles have no column for them. */
+export function windowsCsv(windows: readonly WindowResult[], method: MethodVersion): string {
+  const line = (cells: unknown[], caveats: string): string =>
+    `${(method === 1 ? cells : [...cells, caveats]).join(',')}\n`;
+  const rows = windows.map(({ fromMs, toMs, status, reasons, caveats, medianDbuvM, lowDbuvM, highDbuvM }) => {
     const times = [fromMs, toMs].map((timeMs) => new Date(timeMs).toISOString());
-    return `${[...times, status, medianDbuvM, lowDbuvM, highDbuvM, reasons.join(' ')].join(',')}\n`;
+    return line([...times, status, medianDbuvM, lowDbuvM, highDbuvM, reasons.join(' ')], caveats.join(' '));
   });
-  return `start,end,status,median_dbuvm,low_dbuvm,high_dbuvm,reasons\n${rows.join('')}`;
+  return line(['start,end,status,median_dbuvm,low_dbuvm,high_dbuvm,reasons'], 'caveats') + rows.join('');
 }

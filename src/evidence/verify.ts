@@ -2,13 +2,16 @@ import { verify } from 'node:crypto';
 import { buffer } from 'node:stream/consumers';
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
+import { CAVEATS, REASONS } from '../assessment/reasons.js';
+import { type Assessment, CURRENT_METHOD } from '../assessment/types.js';
 import { codeOf, InputError, messageOf } from '../errors.js';
 import { isSignedBy, type SignedHead } from '../exchange/chain-head.js';
 import { fingerprintOf, parsePublicKey } from '../exchange/station-key.js';
+import { WindowSamples } from '../store/window-samples.js';
+import { lacksChannels } from './analysis.js';
 import { type BundleSource, openBundle } from './bundle-source.js';
 import { digestOf } from './chain-file.js';
-import { type Derived, derive } from './derive.js';
-import type { Findings } from './findings.js';
+import { type Derived, derive, WRONG_CHANNELS } from './derive.js';
 import {
   BUNDLE_VERSION,
   BundleFault,
@@ -44,7 +47,9 @@ export interface Verification {
   kind: Manifest['kind'] | null;
   station: string | null;
   /** As recomputed. */
-  assessment: Findings['assessment'] | null;
+  assessment: Assessment | null;
+  /** What today's method finds in the same readings. Null unless the bundle was made with an older method. */
+  today: Assessment | null;
 }
 
 async function readWhole(bundle: BundleSource, path: string, maxBytes: number): Promise<Buffer> {
@@ -66,16 +71,18 @@ function parse<Value>(path: string, bytes: Buffer, schema: z.ZodType<Value>): Va
 async function signedManifest(bundle: BundleSource): Promise<Manifest> {
   const bytes = await readWhole(bundle, FILES.manifest, MAX_MANIFEST_BYTES);
   const signature = await readWhole(bundle, FILES.signature, 1000);
-  const { version, publicKey } = parse(
+  const { version, method, publicKey } = parse(
     FILES.manifest,
     bytes,
-    z.object({ version: z.int(), publicKey: manifestSchema.shape.publicKey }),
+    z.object({ version: z.int(), method: z.int().default(1), publicKey: manifestSchema.shape.publicKey }),
   );
   if (!verify(null, bytes, parsePublicKey(publicKey), signature)) {
     throw new BundleFault(`the signature does not match: ${FILES.manifest} or ${FILES.signature} was changed`);
   }
   if (version > BUNDLE_VERSION)
     throw new BundleFault(`the bundle has format ${version}: upgrade gsmr-monitor to check it`);
+  if (method > CURRENT_METHOD)
+    throw new BundleFault(`the bundle was made with method ${method}: upgrade gsmr-monitor to check it`);
   return parse(FILES.manifest, bytes, manifestSchema);
 }
 
@@ -102,7 +109,7 @@ async function recompute(
   bundle: BundleSource,
   manifest: Manifest,
   options: VerifyOptions,
-): Promise<Derived & { hashAtHead?: string }> {
+): Promise<Derived & { hashAtHead?: string; today: Assessment | null }> {
   const { subject, chain, files } = manifest;
   const load = async <Value>(path: string, schema: z.ZodType<Value>): Promise<Value> =>
     parse(path, await readWhole(bundle, path, MAX_JSON_BYTES), schema);
@@ -110,11 +117,16 @@ async function recompute(
     if ((await digestOf(chunks)).sha256 !== files.find((file) => file.path === path)?.sha256)
       throw new BundleFault(fault);
   };
+  const rules = await load(FILES.rules, storedRulesSchema);
+  if (rules.method !== manifest.method) throw new BundleFault(`${FILES.rules} and the manifest name different methods`);
+  // The chain's records are whole, so today's method can also see the channels that the older one did not look at.
+  const everyChannel = rules.method < CURRENT_METHOD ? new WindowSamples() : null;
   let hashAtHead: string | undefined;
   const derived = await derive({
     subject,
     chain,
-    rules: await load(FILES.rules, storedRulesSchema),
+    rules,
+    onReading: everyChannel?.add.bind(everyChannel),
     points: await load(FILES.points, pointsFileSchema),
     openChain: () => bundle.open(FILES.chain),
     takeReadings: (chunks) =>
@@ -129,6 +141,7 @@ async function recompute(
     onProgress: options.onProgress,
   });
   const { assessment, windows } = derived.findings;
+  if (lacksChannels(rules, derived.findings)) throw new BundleFault(WRONG_CHANNELS);
   const stated = await load(FILES.finding, z.object({ assessment: z.record(z.string(), z.unknown()) }));
   for (const [key, value] of Object.entries(claimOf(assessment))) {
     const claimed = [manifest.finding[key], stated.assessment[key]].filter((each) => !isDeepStrictEqual(each, value));
@@ -142,10 +155,25 @@ async function recompute(
   }
   await expectText(
     FILES.windows,
-    [windowsCsv(windows)],
+    [windowsCsv(windows, rules.method)],
     `${FILES.windows} does not hold the verdicts that the readings give`,
   );
-  return { ...derived, hashAtHead };
+  const today = everyChannel && derived.analysis.assessmentOf(everyChannel, { ...rules, method: CURRENT_METHOD });
+  return { ...derived, hashAtHead, today };
+}
+
+/** An older method may have reached a finding that the readings do not prove. */
+function methodWarnings(stated: Assessment, today: Assessment): string[] {
+  const made = `This bundle was made with method ${stated.method}.`;
+  if (today.status !== stated.status) {
+    const why = today.reasons.map((reason) => ` ${REASONS[reason].meaning}`).join('');
+    return [
+      `${made} Today's method ${today.method} would not reach its finding: it gives ${today.status}, not ${stated.status}.${why}`,
+    ];
+  }
+  return today.caveats.map(
+    (caveat) => `${made} Today's method ${today.method} adds the caveat ${caveat}: ${CAVEATS[caveat].meaning}`,
+  );
 }
 
 /** Throws unless the head is the signer's, and is the chain's own hash at that record. */
@@ -184,17 +212,20 @@ async function runChecks(bundle: BundleSource, options: VerifyOptions, result: V
   if (result.failures.length > 0) return;
   result.passed.push(`${manifest.files.length} files match the manifest, and there is no other`);
 
-  const { findings, gapSeqs, firstReadingsSeq, lastReadingsSeq, hashAtHead } = await recompute(
+  const { findings, gapSeqs, firstReadingsSeq, lastReadingsSeq, hashAtHead, today } = await recompute(
     bundle,
     manifest,
     options,
   );
   const { fromSeq, toSeq, prunedRanges, setupsLinked } = findings.chain;
-  result.assessment = findings.assessment;
+  Object.assign(result, { assessment: findings.assessment, today });
   result.passed.push(
     `the chain holds from record ${fromSeq} to ${toSeq}, with ${findings.readingCount} readings`,
-    `those readings give the stated verdict, and that of each of ${findings.windows.length} windows`,
+    `those readings give the stated verdict by method ${manifest.method}, and that of each of ${findings.windows.length} windows`,
   );
+  if (today?.status === findings.assessment.status)
+    result.passed.push(`today's method ${today.method} reaches the same finding`);
+  if (today) result.warnings.push(...methodWarnings(findings.assessment, today));
   if (prunedRanges > 0)
     result.warnings.push(
       `The chain has ${prunedRanges} gaps that the station puts down to retention. What they held cannot be checked.`,
@@ -242,6 +273,7 @@ export async function verifyBundle(path: string, options: VerifyOptions): Promis
     kind: null,
     station: null,
     assessment: null,
+    today: null,
   };
   let bundle: BundleSource | undefined;
   try {

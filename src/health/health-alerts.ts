@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import { AlertLog, type HealthAlert, type HealthAlertKind } from '../store/alert-log.js';
+import { AlertLog, type HealthAlert, type HealthAlertKind, isHealthAlert } from '../store/alert-log.js';
 import type { Store } from '../store/store.js';
 import type { Condition } from './report.js';
 
@@ -24,7 +24,7 @@ export class HealthAlerts {
     this.alerts = new AlertLog(store);
     this.log = log;
     for (const alert of this.alerts.latest()) {
-      if (alert.kind !== 'exceedance' && alert.state === 'raised') this.open.set(keyOf(alert), alert);
+      if (isHealthAlert(alert) && alert.state === 'raised') this.open.set(keyOf(alert), alert);
     }
   }
 

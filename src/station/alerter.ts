@@ -1,17 +1,26 @@
 import type { Assessment, SectionWindow } from '../assessment/types.js';
 import { type AlertRule, alertAction } from '../assessment/verdict.js';
-import { AlertLog, type ExceedanceAlert } from '../store/alert-log.js';
+import { AlertLog, type ExceedanceAlert, type WidebandAlert } from '../store/alert-log.js';
 import type { Store } from '../store/store.js';
 import { VerdictLog, type Verdicts } from '../store/verdict-log.js';
+import { widebandChange } from './wideband-alerter.js';
+
+function shifted({ section, startMs, endMs }: SectionWindow, windowsLater: number): SectionWindow {
+  const shiftMs = windowsLater * (endMs - startMs);
+  return { section, startMs: startMs + shiftMs, endMs: endMs + shiftMs };
+}
 
 /** Keeps the alerts in step with the verdicts. All its state is in the store. */
 export class Alerter {
   private readonly stationId: string;
   private readonly rule: AlertRule;
+  private readonly limitDbuvM: number;
   private readonly alerts: AlertLog;
   private readonly verdicts: VerdictLog;
 
-  constructor(store: Store, stationId: string, rule: AlertRule) {
+  /** `limitDbuvM` is the arrangement's own, which wideband power is held to. */
+  constructor(store: Store, stationId: string, rule: AlertRule, limitDbuvM: number) {
+    this.limitDbuvM = limitDbuvM;
     this.stationId = stationId;
     this.rule = rule;
     this.alerts = new AlertLog(store);
@@ -19,11 +28,26 @@ export class Alerter {
   }
 
   /** Call after `current` is stored, in the same transaction. `previous` is the revision that it replaces. */
-  update(window: SectionWindow, current: Verdicts, previous: Verdicts | undefined): ExceedanceAlert[] {
-    const changes = current.assessments.flatMap((assessment) => {
+  update(
+    window: SectionWindow,
+    current: Verdicts,
+    previous: Verdicts | undefined,
+  ): (ExceedanceAlert | WidebandAlert)[] {
+    const exceedances = current.assessments.flatMap((assessment) => {
       const before = previous?.assessments.find(({ channel }) => channel === assessment.channel);
       return this.changeFor(window, assessment, current, before?.status !== assessment.status) ?? [];
     });
+    const wideband = this.alerts.lastWideband(window.section);
+    const change = widebandChange({
+      id: this.idOf(window, 'wideband', current.revision),
+      window,
+      rule: this.rule,
+      limitDbuvM: this.limitDbuvM,
+      open: wideband?.state === 'raised' ? wideband : undefined,
+      late: current.late,
+      verdictsAt: (later) => (later === 0 ? current : this.verdicts.at(shifted(window, later)))?.assessments,
+    });
+    const changes = change ? [...exceedances, change] : exceedances;
     for (const alert of changes) this.alerts.append(alert);
     return changes;
   }
@@ -36,28 +60,28 @@ export class Alerter {
     );
   }
 
+  private idOf({ section, startMs }: SectionWindow, about: number | string, revision: number): string {
+    const start = new Date(startMs).toISOString().replace(/[-:]|\.000/g, '');
+    return [this.stationId, section, about, `${start}${revision > 0 ? `r${revision}` : ''}`].join('-');
+  }
+
   private changeFor(
     window: SectionWindow,
     assessment: Assessment,
     { revision }: Verdicts,
     isNews: boolean,
   ): ExceedanceAlert | null {
-    const { section, channel, severity, windowStart, windowEnd: time } = assessment;
+    const { section, channel, severity, windowEnd: time } = assessment;
     const last = this.alerts.lastExceedance(section, channel);
     const open = last?.state === 'raised' ? last : undefined;
     if (open?.severity === 'warning' && severity === 'critical') return { ...open, severity, time, assessment };
     if (!isNews) return null;
 
-    const lengthMs = window.endMs - window.startMs;
     const action = alertAction(this.rule, open !== undefined, (later) =>
-      this.verdicts.statusAt(
-        { section, startMs: window.startMs + later * lengthMs, endMs: window.endMs + later * lengthMs },
-        channel,
-      ),
+      this.verdicts.statusAt(shifted(window, later), channel),
     );
     if (action === 'raise' && severity) {
-      const stamp = `${windowStart.replace(/[-:]|\.000/g, '')}${revision > 0 ? `r${revision}` : ''}`;
-      const id = [this.stationId, section, channel, stamp].join('-');
+      const id = this.idOf(window, channel, revision);
       return { id, kind: 'exceedance', state: 'raised', severity, section, channel, raisedAt: time, time, assessment };
     }
     // Late news of a quiet spell says nothing of an exceedance that came after it.

@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
-import { sideOf, windowStartMs } from '../assessment/verdict.js';
+import { sideOf } from '../assessment/sides.js';
+import { windowStartMs } from '../assessment/verdict.js';
 import { CellRegister } from '../store/cell-register.js';
 import { LIVE, type Period, type ReadingsLog, remoteSource } from '../store/readings-log.js';
 import type { Store } from '../store/store.js';
@@ -45,7 +46,7 @@ export class Assessor {
     this.readings = readings;
     this.store = readings.store;
     this.verdicts = new VerdictLog(this.store);
-    this.alerter = new Alerter(this.store, config.station.id, config.alerts);
+    this.alerter = new Alerter(this.store, config.station.id, config.alerts, station.rules.arrangement.limitDbuvM);
     this.log = log;
     this.lengthMs = config.assessment.windowSeconds * 1000;
     this.remoteWaitMs = config.assessment.remoteWaitSeconds * 1000;
@@ -122,8 +123,11 @@ export class Assessor {
       if (changes.length > 0 || this.alerter.concerns(current)) this.verdicts.keep(window);
       return changes;
     });
-    for (const { id, state, severity, section, channel } of alerts) {
-      this.log[state === 'raised' ? 'warn' : 'info']({ id, severity, section, channel }, `alert ${state}`);
+    for (const alert of alerts) {
+      const { id, kind, state, severity, section } = alert;
+      const about = alert.kind === 'exceedance' ? { channel: alert.channel } : { channels: alert.channels };
+      const text = `${kind === 'wideband' ? 'wideband ' : ''}alert ${state}`;
+      this.log[state === 'raised' ? 'warn' : 'info']({ id, severity, section, ...about }, text);
     }
   }
 

@@ -35,7 +35,13 @@ export function requestForAlert(store: Store, alertId: string): EvidenceRequest 
   const changes = [];
   for (const record of store.walk('alert')) {
     const alert = alertIn(record);
-    if (alert.kind === 'exceedance' && alert.id === alertId) changes.push(alert);
+    if (alert.id !== alertId) continue;
+    if (alert.kind === 'exceedance') changes.push(alert);
+    if (alert.kind === 'wideband')
+      refuse(
+        `${alertId} is about wideband power, which supports no complaint`,
+        'For a measurement record, give --record with --channel, --from and --to',
+      );
   }
   const [raised] = changes;
   if (!raised)
@@ -115,9 +121,11 @@ export function planEvidence(station: Station, readings: ReadingsLog, request: E
         sections.some((then) => then.id === id && then.points.some((point) => listed.includes(point))),
     ),
   );
-  const history = [...underOtherNames, ...(assessed.get(section) ?? [])].map((stored) =>
-    storedRulesSchema.parse(stored),
-  );
+  const history = [...underOtherNames, ...(assessed.get(section) ?? [])].map((stored) => ({
+    ...storedRulesSchema.parse(stored),
+    // A new bundle uses today's method, on old readings too.
+    method: station.rules.method,
+  }));
   const rules = history.pop() ?? station.rules;
   const planned = rules.arrangement.channels.find((candidate) => candidate.channel === channel);
   if (!planned) return refuse(`channel ${channel} is not in ${rules.arrangement.id}`, 'Correct --channel');

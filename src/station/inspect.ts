@@ -1,5 +1,6 @@
 /** What a station can and cannot prove, before it has measured anything. */
 import { noiseFloorDbuvM } from '../assessment/calibration.js';
+import { NOISE_MARGIN_DB } from '../assessment/method.js';
 import { REASONS } from '../assessment/reasons.js';
 import { toTenth } from '../assessment/statistics.js';
 import type { Rules } from '../assessment/types.js';
@@ -9,10 +10,9 @@ import {
   largestSpanM,
   limitDbuvMOf,
   lineKmOf,
-  NOISE_MARGIN_DB,
   placeOnLine,
 } from '../assessment/verdict.js';
-import type { Station } from './config/load.js';
+import { lowAgreements, type Station } from './config/load.js';
 import { isRemote } from './config/schema.js';
 
 /** Past this distance from every limit line, a position is more likely mistyped than meant. */
@@ -105,6 +105,8 @@ function pointWarnings(rules: Rules, point: LocatedPoint, found: PointInspection
 export function inspectStation({ rules, sections, config }: Station, nowMs: number): Inspection {
   const { minPoints, minSpanM } = rules.arrangement.measurement;
   const inspection: Inspection = { points: [], sections: [], warnings: [] };
+  for (const { cause, remedy } of lowAgreements(config, rules.arrangement))
+    inspection.warnings.push(`In coordinated, ${cause}. ${remedy}.`);
   for (const [id, members] of sections) {
     const located = members.map((point) => ({ ...point, depthM: rules.border.locate(point).depthM }));
     for (const point of located) {

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Assignment } from '../prediction/types.js';
 import { STORE_FILE, Store } from '../store/store.js';
-import { loadStation, type Station } from './config/load.js';
+import { type LoadOptions, loadStation, type Station } from './config/load.js';
 import { applyKnowledge } from './coordination-watch.js';
 
 /** The assignments in the file that the station names, if it names one. */
@@ -13,8 +13,8 @@ export async function readRegister({ config, rules }: Station): Promise<Assignme
 }
 
 /** A station with its register of assignments, and with what its coordination log has agreed, if it has a store. */
-export async function openStation(file: string): Promise<Station> {
-  const station = loadStation(file);
+export async function openStation(file: string, options?: LoadOptions): Promise<Station> {
+  const station = loadStation(file, options);
   const { dataDir } = station.config;
   const assignments = await readRegister(station);
   const store = existsSync(join(dataDir, STORE_FILE)) ? Store.open(dataDir) : undefined;

@@ -1,6 +1,7 @@
 import type { Assessment, Severity } from '../assessment/types.js';
 import { type StoredRecord, unpackJson } from './record.js';
 import type { Store } from './store.js';
+import { storedAssessment } from './verdict-log.js';
 
 interface AlertBase {
   /** The same from raising to clearing, and on every resend. */
@@ -17,6 +18,17 @@ export interface ExceedanceAlert extends AlertBase {
   section: string;
   channel: number;
   assessment: Assessment;
+}
+
+/** Wideband power over the limit. It accuses nobody. */
+export interface WidebandAlert extends AlertBase {
+  kind: 'wideband';
+  section: string;
+  /** Those that it covered when it was raised, and its highest level then. */
+  channels: number[];
+  levelDbuvM: number;
+  limitDbuvM: number;
+  message: string;
 }
 
 export type HealthAlertKind =
@@ -39,10 +51,24 @@ export interface HealthAlert extends AlertBase {
   message: string;
 }
 
-export type Alert = ExceedanceAlert | HealthAlert;
+export type Alert = ExceedanceAlert | WidebandAlert | HealthAlert;
+
+export function isHealthAlert(alert: Alert): alert is HealthAlert {
+  return 'subject' in alert;
+}
+
+/** What an alert is about. Only one alert of a kind is open for each subject. */
+export function subjectOf(alert: Alert): string {
+  if (isHealthAlert(alert)) return alert.subject;
+  return alert.kind === 'exceedance' ? `${alert.section}/${alert.channel}` : alert.section;
+}
+
+function upToDate<Stored extends Alert>(alert: Stored): Stored {
+  return alert.kind === 'exceedance' ? { ...alert, assessment: storedAssessment(alert.assessment) } : alert;
+}
 
 export function alertIn(record: StoredRecord): Alert {
-  return unpackJson(record.payload);
+  return upToDate(unpackJson(record.payload));
 }
 
 /** Every change of an alert goes into the chain; the last one of each is kept at hand, also across restarts. */
@@ -54,10 +80,9 @@ export class AlertLog {
   }
 
   append(alert: Alert): void {
-    const key = alert.kind === 'exceedance' ? `${alert.section}/${alert.channel}` : alert.subject;
     this.store.transaction(() => {
       this.store.appendJson('alert', alert.kind, Date.parse(alert.time), alert);
-      this.store.setState(`alert/${alert.kind}/${key}`, alert);
+      this.store.setState(`alert/${alert.kind}/${subjectOf(alert)}`, alert);
     });
   }
 
@@ -65,8 +90,12 @@ export class AlertLog {
     return this.store.getState(`alert/exceedance/${section}/${channel}`);
   }
 
+  lastWideband(section: string): WidebandAlert | undefined {
+    return this.store.getState(`alert/wideband/${section}`);
+  }
+
   /** The last state of everything that has ever had an alert. */
   latest(): Alert[] {
-    return this.store.listState('alert');
+    return this.store.listState<Alert>('alert').map(upToDate);
   }
 }

@@ -32,8 +32,14 @@ const LETTERS = { exceeded: 'e', compliant: 'c', inconclusive: 'i', 'not-applica
   string
 >;
 
+/** A stored verdict that names no method was made with method 1. */
+export function storedAssessment(stored: Assessment): Assessment {
+  return stored.method ? stored : { ...stored, method: 1, caveats: [], widebandDbuvM: null };
+}
+
 export function verdictsIn(record: StoredRecord): Verdicts {
-  return unpackJson(record.payload);
+  const verdicts = unpackJson<Verdicts>(record.payload);
+  return { ...verdicts, assessments: verdicts.assessments.map(storedAssessment) };
 }
 
 /** Verdicts in the store, and the windows that still wait for one. */

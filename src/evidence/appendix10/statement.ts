@@ -1,7 +1,8 @@
 /** The finding and its qualifications in words, for the first page and the e-mail alike. */
-import { adjacentChannels, neighbourOf, SHARED } from '../../arrangement/arrangement.js';
+import { neighbourOf, SHARED } from '../../arrangement/arrangement.js';
 import { describeCell } from '../../assessment/cells.js';
-import { REASONS } from '../../assessment/reasons.js';
+import { CAVEATS, type Caveat, REASONS } from '../../assessment/reasons.js';
+import { atLeast } from '../../assessment/statistics.js';
 import type { Status } from '../../assessment/types.js';
 import type { ReportInput } from '../findings.js';
 import { counted, duration, field, tenths } from './figures.js';
@@ -157,18 +158,18 @@ function pointCautions({ findings: { assessment } }: ReportInput): Caution[] {
   return cautions;
 }
 
-function coverageCautions({ findings, rules }: ReportInput): Caution[] {
-  const { assessment, subject, points, measuredChannels } = findings;
-  const cautions: Caution[] = [];
-  const unmeasured = adjacentChannels(rules.arrangement, subject.channel).filter(
-    (channel) => !measuredChannels.includes(channel),
-  );
-  if (unmeasured.length > 0 && assessment.status === 'exceeded') {
-    cautions.push({
-      lead: `Leakage from channel ${unmeasured.join(' and ')} is not ruled out.`,
-      detail: 'It has no usable reading, and a strong carrier there would show on this channel too.',
-    });
-  }
+const CAVEAT_LEADS: Record<Caveat, string> = {
+  'adjacent-unmeasured': 'Leakage from an adjacent channel is not ruled out.',
+  'cells-only': 'The finding rests on the levels of decoded cells alone.',
+  'below-noise-floor': 'A receiver read less than its own noise.',
+};
+
+function coverageCautions({ findings }: ReportInput): Caution[] {
+  const { assessment, subject, points } = findings;
+  const cautions = assessment.caveats.map((caveat) => ({
+    lead: CAVEAT_LEADS[caveat],
+    detail: `${CAVEATS[caveat].meaning} The finding has the caveat “${caveat}”.`,
+  }));
   const used = points.filter(({ point }) => assessment.points.some(({ id, usable }) => usable && id === point.id));
   const apartMs = Math.max(...used.map(({ heard }) => heard.fromMs)) - Math.min(...used.map(({ heard }) => heard.toMs));
   if (apartMs > 0 && !subject.sources.includes('survey')) {
@@ -183,7 +184,7 @@ function coverageCautions({ findings, rules }: ReportInput): Caution[] {
 /** What the other administration could hold against the finding. */
 export function cautionsOf(input: ReportInput): Caution[] {
   const { assessment, subject, points } = input.findings;
-  const { severity, uncertaintyDb, lowDbuvM, medianDbuvM } = assessment;
+  const { status, uncertaintyDb, lowDbuvM, medianDbuvM, limitDbuvM } = assessment;
   const cautions = [
     ...sourceCautions(input),
     ...subject.sources.flatMap(originCaution),
@@ -193,7 +194,7 @@ export function cautionsOf(input: ReportInput): Caution[] {
   if (points.some(({ receivers }) => receivers.some(({ driver, model }) => /simulat/i.test(`${driver} ${model}`)))) {
     cautions.unshift({ lead: 'The readings are simulated.', detail: 'A receiver named itself as a simulator.' });
   }
-  if (severity === 'warning') {
+  if (status === 'exceeded' && atLeast(uncertaintyDb ?? 0, (lowDbuvM ?? 0) - limitDbuvM)) {
     cautions.push({
       lead: 'The margin is within the measurement uncertainty.',
       detail: `It is ${marginDb(input)} dB against ±${tenths(uncertaintyDb)} dB, so the true field may be at or below the limit.`,
@@ -202,7 +203,8 @@ export function cautionsOf(input: ReportInput): Caution[] {
   if (lowDbuvM !== null && medianDbuvM !== null && lowDbuvM > medianDbuvM) {
     cautions.push({
       lead: 'The lower bound lies above the channel’s median.',
-      detail: 'It comes from the levels of a decoded cell, which may have been decoded only while it was strong.',
+      detail:
+        'It comes from the levels of a decoded cell, which do not agree with the power that was read in the channel.',
     });
   }
   if (!input.rules.border.shape.official) {

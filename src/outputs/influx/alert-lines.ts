@@ -1,6 +1,6 @@
 import { describeCell } from '../../assessment/cells.js';
 import type { Position } from '../../geo/geodesy.js';
-import { alertIn, type ExceedanceAlert } from '../../store/alert-log.js';
+import { alertIn, type ExceedanceAlert, subjectOf } from '../../store/alert-log.js';
 import type { StoredRecord } from '../../store/record.js';
 import type { Store } from '../../store/store.js';
 import { line, timestampNs } from './line-protocol.js';
@@ -17,19 +17,23 @@ function sequenceOf(store: Store, { seq }: StoredRecord): bigint {
   return BigInt(Math.floor(firstMs / MINUTE_MS)) * RECORDS_PER_STORE + BigInt(seq);
 }
 
-function describe({ assessment: { status, medianDbuvM, limitDbuvM, source, cells } }: ExceedanceAlert): string {
+function describe({
+  assessment: { status, medianDbuvM, limitDbuvM, source, cells, caveats },
+}: ExceedanceAlert): string {
   const identities = cells.length > 0 ? ` (${cells.map(describeCell).join('; ')})` : '';
-  return `${status}: median ${medianDbuvM} dBµV/m, limit ${limitDbuvM}, source ${source}${identities}`;
+  const doubts = caveats.length > 0 ? `, caveats: ${caveats.join(', ')}` : '';
+  return `${status}: median ${medianDbuvM} dBµV/m, limit ${limitDbuvM}, source ${source}${identities}${doubts}`;
 }
 
 /** The `alert` measurement: one point for each change of an alert. */
 export function alertLines(station: string, store: Store, centre: Partial<Position>, record: StoredRecord): string[] {
   const alert = alertIn(record);
   const { id, kind, state, severity } = alert;
-  const about =
-    alert.kind === 'exceedance'
-      ? { subject: `${alert.section}/${alert.channel}`, section: alert.section, channel: alert.channel }
-      : { subject: alert.subject };
+  const about = {
+    subject: subjectOf(alert),
+    section: 'section' in alert ? alert.section : undefined,
+    channel: 'channel' in alert ? alert.channel : undefined,
+  };
   const fields = {
     id,
     state,

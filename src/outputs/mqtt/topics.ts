@@ -2,7 +2,7 @@ import type { Assessment } from '../../assessment/types.js';
 import type { Deadline } from '../../coordination/deadlines.js';
 import type { SignedHead } from '../../exchange/chain-head.js';
 import type { HealthReport } from '../../health/report.js';
-import type { Alert, ExceedanceAlert, HealthAlert } from '../../store/alert-log.js';
+import type { Alert, ExceedanceAlert, HealthAlert, WidebandAlert } from '../../store/alert-log.js';
 import type { RegisteredCell } from '../../store/cell-register.js';
 import type { Verdicts } from '../../store/verdict-log.js';
 
@@ -16,6 +16,7 @@ export interface Message {
 export type StatusPayload = { version: number; state: 'online' | 'offline' };
 export type AssessmentPayload = { version: number; revision: number } & Assessment;
 export type AlertPayload = { version: number } & ExceedanceAlert;
+export type WidebandAlertPayload = { version: number } & WidebandAlert;
 export type HealthAlertPayload = { version: number } & HealthAlert;
 export type CellPayload = { version: number } & RegisteredCell;
 export type HealthPayload = { version: number } & HealthReport;
@@ -48,6 +49,8 @@ export class Topics {
 
   alert(alert: Alert): Message {
     if (alert.kind === 'exceedance') return this.message(`alert/${alert.section}/${alert.channel}`, alert);
+    // A subscriber to `alert/#` takes each message for an exceedance by the neighbour.
+    if (alert.kind === 'wideband') return this.message(`wideband-alert/${alert.section}`, alert);
     // A point's id may hold characters that mean something in a topic.
     return this.message(`health-alert/${alert.kind}/${alert.subject.replace(/[%/+#]/g, encodeURIComponent)}`, alert);
   }

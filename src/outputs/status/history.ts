@@ -32,16 +32,20 @@ export function historyDocument(source: StatusSource, query: URLSearchParams): H
     .history(section, toMs, count)
     .flatMap(({ assessments }) => assessments.filter((assessment) => assessment.channel === channel))
     .filter(({ windowEnd }) => Date.parse(windowEnd) > fromMs)
-    .map(({ windowStart, windowEnd, status, reasons, medianDbuvM, lowDbuvM, highDbuvM, limitDbuvM }) => ({
-      windowStart,
-      windowEnd,
-      status,
-      reasons,
-      medianDbuvM,
-      lowDbuvM,
-      highDbuvM,
-      limitDbuvM,
-    }));
+    .map(
+      ({ windowStart, windowEnd, status, reasons, caveats, method, medianDbuvM, lowDbuvM, highDbuvM, limitDbuvM }) => ({
+        windowStart,
+        windowEnd,
+        status,
+        reasons,
+        caveats,
+        method,
+        medianDbuvM,
+        lowDbuvM,
+        highDbuvM,
+        limitDbuvM,
+      }),
+    );
   const [from, to] = [new Date(fromMs).toISOString(), new Date(toMs).toISOString()];
   return { version: API_VERSION, section, channel, from, to, windows };
 }

@@ -1,6 +1,6 @@
 import { neighbourOf } from '../../arrangement/arrangement.js';
 import { describeCell } from '../../assessment/cells.js';
-import { REASONS } from '../../assessment/reasons.js';
+import { CAVEATS, REASONS } from '../../assessment/reasons.js';
 import type { MeasuringPoint } from '../../assessment/types.js';
 import { limitDbuvMOf, lineKmOf } from '../../assessment/verdict.js';
 import type { HealthReport } from '../../health/report.js';
@@ -59,7 +59,7 @@ export class Snapshots {
     const end = offset + (integerIn(query, 'limit', 1, MAX_LISTED) ?? MAX_LISTED);
     const listed = members.slice(offset, end);
     const health = this.source.health();
-    const alerts = this.alerts.list();
+    const { exceedances: alerts, wideband } = this.alerts.list();
     const alertsBySection = new Map<string, number>();
     for (const alert of alerts) alertsBySection.set(alert.section, (alertsBySection.get(alert.section) ?? 0) + 1);
     const sketch = this.sketches.get(section) ?? sketchOf(rules, members);
@@ -78,6 +78,8 @@ export class Snapshots {
       health: healthSummary(health),
       alerts: alerts.slice(0, MAX_LISTED),
       alertCount: alerts.length,
+      widebandAlerts: wideband.slice(0, MAX_LISTED),
+      widebandAlertCount: wideband.length,
       cells: cells
         .slice(0, MAX_LISTED)
         .sort((a, b) => a.channel - b.channel)
@@ -91,6 +93,7 @@ export class Snapshots {
       points: listed.map((point) => this.point(point, health)),
       verdicts: this.verdicts(section, new Set(listed.map(({ id }) => id)), Date.parse(health.time)),
       reasons: REASONS,
+      caveats: CAVEATS,
       sketch: { ...sketch, points: sketch.points.slice(offset, end) },
     };
   }

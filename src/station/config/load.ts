@@ -2,7 +2,7 @@ import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { z } from 'zod';
 import { type Arrangement, arrangementSchema, neighbourOf } from '../../arrangement/arrangement.js';
-import type { MeasuringPoint, Rules } from '../../assessment/types.js';
+import { CURRENT_METHOD, type MeasuringPoint, type Rules } from '../../assessment/types.js';
 import { InputError, jsonErrorLine } from '../../errors.js';
 import { planRemotes } from '../../exchange/remote-plan.js';
 import { readTextFile } from '../../files/text.js';
@@ -84,8 +84,29 @@ function collecting<Value>(document: SourceDocument, key: string, load: () => Va
   }
 }
 
+/** The entries of `coordinated` that would lower the limit. Verdicts ignore them. */
+export function lowAgreements(
+  { coordinated }: StationConfig,
+  { limitDbuvM }: Arrangement,
+): { index: number; cause: string; remedy: string }[] {
+  return coordinated.flatMap(({ channel, agreedDbuvM }, index) =>
+    agreedDbuvM >= limitDbuvM
+      ? []
+      : {
+          index,
+          cause: `the agreed level of channel ${channel}, ${agreedDbuvM} dBµV/m, is below the limit of ${limitDbuvM}, and an agreement can only raise the limit`,
+          remedy: 'Correct the level, or remove the entry',
+        },
+  );
+}
+
+export interface LoadOptions {
+  /** Also refuses a mistake that cannot spoil a verdict. Without it, such a mistake never stops a station. */
+  strict?: boolean;
+}
+
 /** Reads and checks a station file. Throws one InputError that lists everything wrong with it. */
-export function loadStation(file: string): Station {
+export function loadStation(file: string, { strict = false }: LoadOptions = {}): Station {
   const document = new SourceDocument(file, 'config');
   const folder = dirname(resolve(file));
   const references = referencesSchema.parse(document.value);
@@ -108,6 +129,11 @@ export function loadStation(file: string): Station {
     collecting(document, 'points', () => planRemotes(config.station.id, remotes));
   }
 
+  if (strict && config && arrangement) {
+    for (const { index, cause, remedy } of lowAgreements(config, arrangement))
+      document.refuse(['coordinated', index, 'agreedDbuvM'], cause, remedy);
+  }
+
   const party = arrangement?.parties.find(({ code }) => code === references.station?.party)?.code;
   let border: Border | undefined;
   if (arrangement && party) {
@@ -125,6 +151,7 @@ export function loadStation(file: string): Station {
   const { homeChannels, coordinated, bsics } = config;
   const { minSamples, lineToleranceM } = config.assessment;
   const rules = {
+    method: CURRENT_METHOD,
     arrangement,
     border,
     party: config.station.party,

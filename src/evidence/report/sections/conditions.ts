@@ -1,6 +1,6 @@
+import { NOISE_MARGIN_DB } from '../../../assessment/method.js';
 import { REASONS } from '../../../assessment/reasons.js';
 import type { PointResult } from '../../../assessment/types.js';
-import { NOISE_MARGIN_DB } from '../../../assessment/verdict.js';
 import { ABSENT, counted, field, tenths } from '../../appendix10/figures.js';
 import { lineText } from '../../appendix10/statement.js';
 import type { Label } from '../labels.js';
@@ -128,9 +128,11 @@ export const conditions: Section = {
     const others = measuredChannels.filter((channel) => channel !== subject.channel);
     sheet.paragraph(
       [
-        'Low and High bound the other party’s carrier. Each is the median M less the noise floor N as power, 10 log(10^(M/10) − 10^(N/10)), unless a cell was measured on its own.',
-        `When M is less than ${NOISE_MARGIN_DB} dB above N, the low bound is open and the high is the lesser of the two. The low is also open when a home carrier or leakage from another channel could explain the level.`,
-        ...(others.length > 0 ? [`The readings of channels ${others.join(', ')} were tested for leakage.`] : []),
+        `Low and High bound the other party’s carrier, by method ${assessment.method} of gsmr-monitor (docs/method.md). High is the median less the receiver’s noise, as power. Low also has wideband power and leakage from other channels taken off, with an allowance for fading.`,
+        `Power gives no Low when the median is less than ${NOISE_MARGIN_DB} dB above the floor, or when a carrier of the measuring party or of a third country uses the channel. A cell that was measured on its own in more than half of the looks gives a Low of its own.`,
+        ...(others.length > 0
+          ? [`The readings of channels ${others.join(', ')} were tested for leakage and wideband power.`]
+          : []),
         'The limit is exceeded only if the median of the low bounds lies above it. Of two values the median is their mean, and each point has equal weight. “Top 10 %” is the level exceeded by a tenth of the readings, and decides nothing.',
       ].join(' '),
       NOTE,

@@ -1,4 +1,11 @@
-import { orderedReasons, REASONS, type Reason } from '../../../assessment/reasons.js';
+import {
+  CAVEATS,
+  type Caveat,
+  orderedCaveats,
+  orderedReasons,
+  REASONS,
+  type Reason,
+} from '../../../assessment/reasons.js';
 import type { Status } from '../../../assessment/types.js';
 import type { Period } from '../../../store/readings-log.js';
 import { ABSENT, counted, duration, instant, lengthOf, tenths } from '../../appendix10/figures.js';
@@ -15,6 +22,7 @@ interface Run extends Period {
   status: Status;
   count: number;
   reasons: Reason[];
+  caveats: Caveat[];
   leastDbuvM: number;
   mostDbuvM: number;
 }
@@ -31,15 +39,16 @@ const TIMES: Column[] = [
 
 function runsOf(windows: readonly WindowResult[]): Run[] {
   const runs: Run[] = [];
-  for (const { fromMs, toMs, status, reasons, medianDbuvM } of windows) {
+  for (const { fromMs, toMs, status, reasons, caveats, medianDbuvM } of windows) {
     let run = runs.at(-1);
     if (run?.status !== status) {
-      run = { fromMs, toMs, status, count: 0, reasons: [], leastDbuvM: Infinity, mostDbuvM: -Infinity };
+      run = { fromMs, toMs, status, count: 0, reasons: [], caveats: [], leastDbuvM: Infinity, mostDbuvM: -Infinity };
       runs.push(run);
     }
     run.toMs = toMs;
     run.count++;
     for (const reason of reasons) if (!run.reasons.includes(reason)) run.reasons.push(reason);
+    run.caveats = orderedCaveats([...run.caveats, ...caveats]);
     run.leastDbuvM = Math.min(run.leastDbuvM, medianDbuvM ?? Infinity);
     run.mostDbuvM = Math.max(run.mostDbuvM, medianDbuvM ?? -Infinity);
   }
@@ -103,12 +112,12 @@ function writeEachWindow(sheet: Sheet, windows: readonly WindowResult[]): void {
   table(
     sheet,
     [...TIMES, { head: 'Status', widthPt: 66 }, ...figures, { head: 'Notes' }],
-    windows.map(({ fromMs, toMs, status, reasons, medianDbuvM, lowDbuvM, highDbuvM }) => [
+    windows.map(({ fromMs, toMs, status, reasons, caveats, medianDbuvM, lowDbuvM, highDbuvM }) => [
       instant(fromMs),
       instant(toMs),
       statusCell(status),
       ...[medianDbuvM, lowDbuvM, highDbuvM].map(tenths),
-      reasons.join(', '),
+      [...reasons, ...caveats].join(', '),
     ]),
   );
 }
@@ -133,7 +142,7 @@ function writeRuns(sheet: Sheet, runs: readonly Run[]): void {
       statusCell(run.status),
       String(run.count),
       medians(run),
-      orderedReasons(run.reasons).join(', '),
+      [...orderedReasons(run.reasons), ...run.caveats].join(', '),
     ]),
   );
 }
@@ -188,6 +197,9 @@ export const everyWindow: Section = {
     }
     for (const reason of orderedReasons(runs.flatMap((run) => run.reasons))) {
       sheet.paragraph(`${reason}: ${REASONS[reason].meaning}`, NOTE, 1);
+    }
+    for (const caveat of orderedCaveats(runs.flatMap((run) => run.caveats))) {
+      sheet.paragraph(`${caveat}: ${CAVEATS[caveat].meaning}`, NOTE, 1);
     }
   },
 };

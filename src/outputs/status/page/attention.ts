@@ -28,7 +28,7 @@ function quiet({ verdicts, sections, section }: StatusDocument): HTMLElement {
 export function attention(status: StatusDocument, expanded: boolean): Child[] {
   const { alerts, health, sections } = status;
   const entries = [
-    ...alerts.map(({ severity, section, channel, medianDbuvM, limitDbuvM, raisedAt, cells }) => ({
+    ...alerts.map(({ severity, section, channel, medianDbuvM, limitDbuvM, raisedAt, cells, caveats }) => ({
       severity,
       element: item(
         severity,
@@ -36,8 +36,18 @@ export function attention(status: StatusDocument, expanded: boolean): Child[] {
         `Alert on channel ${channel}${sections.length > 1 ? ` in ${section}` : ''}`,
         `Median was ${tenths(medianDbuvM)} dBµV/m against a limit of ${limitDbuvM}. Open since ${dateAndTime(raisedAt)}. `,
         cells.length > 0 && `Heard: ${cells.join('; ')}. `,
+        ...caveats.map((caveat) => `Caveat: ${status.caveats[caveat]?.meaning ?? caveat} `),
         section !== status.section &&
           html('button', { 'data-query': `${new URLSearchParams({ section, channel: `${channel}` })}` }, 'Show'),
+      ),
+    })),
+    ...status.widebandAlerts.map(({ severity, section, message, raisedAt }) => ({
+      severity,
+      element: item(
+        severity,
+        severity,
+        `Wideband power${sections.length > 1 ? ` in ${section}` : ''}`,
+        `${message} Open since ${dateAndTime(raisedAt)}.`,
       ),
     })),
     ...health.conditions.map(({ severity, kind, subject, message }) => ({
@@ -46,7 +56,7 @@ export function attention(status: StatusDocument, expanded: boolean): Child[] {
     })),
   ].sort((a, b) => Number(b.severity === 'critical') - Number(a.severity === 'critical'));
   if (entries.length === 0) return [quiet(status)];
-  const total = status.alertCount + health.conditionCount;
+  const total = status.alertCount + status.widebandAlertCount + health.conditionCount;
   const shown = expanded ? entries : entries.slice(0, SHOWN_UNASKED);
   return [
     ...shown.map(({ element }) => element),

@@ -64,6 +64,8 @@ export interface Outcome {
   windowEnd: string;
   status: Status;
   reasons: string[];
+  caveats: string[];
+  method: number;
   medianDbuvM: number | null;
   lowDbuvM: number | null;
   highDbuvM: number | null;
@@ -87,6 +89,15 @@ export interface OpenAlert {
   limitDbuvM: number;
   /** The identities decoded on the channel, in words. */
   cells: string[];
+  caveats: string[];
+}
+
+export interface OpenWidebandAlert {
+  id: string;
+  severity: Severity;
+  raisedAt: string;
+  section: string;
+  message: string;
 }
 
 export interface Cell {
@@ -145,6 +156,8 @@ export interface StatusDocument {
   health: Health;
   alerts: OpenAlert[];
   alertCount: number;
+  widebandAlerts: OpenWidebandAlert[];
+  widebandAlertCount: number;
   /** Those last heard, by channel. */
   cells: Cell[];
   cellCount: number;
@@ -156,6 +169,7 @@ export interface StatusDocument {
   points: Point[];
   verdicts: (Aged & { revision: number; assessments: Verdict[] }) | null;
   reasons: Record<string, { meaning: string; remedy: string }>;
+  caveats: Record<string, { meaning: string; remedy: string }>;
   sketch: Sketch;
 }
 

@@ -38,14 +38,18 @@ function chart(past: HistoryDocument, limitDbuvM: number): SVGElement {
     x: percent(xOf(startMs)),
     width: percent(xOf(endMs) - xOf(startMs)),
   });
-  const column = ({ windowStart, windowEnd, status, medianDbuvM, limitDbuvM }: Outcome): Child => {
+  const column = ({ windowStart, windowEnd, status, caveats, medianDbuvM, limitDbuvM }: Outcome): Child => {
     if (medianDbuvM === null) return null;
     const stretch: Stretch = [Date.parse(windowStart), Date.parse(windowEnd)];
     const y = yOf(medianDbuvM);
     return svg(
       'g',
       { class: `window ${status}` },
-      svg('title', {}, `${dateAndTime(windowStart)}: ${tenths(medianDbuvM)} dBµV/m, ${STATUS_WORDS[status]}`),
+      svg(
+        'title',
+        {},
+        `${dateAndTime(windowStart)}: ${tenths(medianDbuvM)} dBµV/m, ${[STATUS_WORDS[status], ...caveats].join(', ')}`,
+      ),
       svg('rect', { ...across(stretch), y, height: HEIGHT_PX - y }),
       svg('rect', { ...across(stretch), class: 'limit', y: yOf(limitDbuvM) - 1, height: 2 }),
       svg('text', { x: percent(xOf((stretch[0] + stretch[1]) / 2)), y: y - 3 }, STATUS_SIGNS[status]),

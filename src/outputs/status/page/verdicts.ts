@@ -12,8 +12,10 @@ function exceedance({ home, neighbour }: StatusDocument, verdict: Verdict): stri
     both: 'Cells of both countries were identified.',
     unidentified: 'No cell was identified, so whose carrier it is remains unproven.',
   }[verdict.source];
-  const margin = verdict.severity === 'critical' ? 'more than' : 'no more than';
-  return `At least ${tenths(verdict.lowDbuvM)} dBµV/m: over the limit of ${verdict.limitDbuvM} by ${margin} the measurement uncertainty. ${source}`;
+  const size = verdict.severity === 'critical' ? 'more than' : 'no more than';
+  // With a caveat, the severity says nothing of the margin.
+  const margin = verdict.caveats.length > 0 ? '' : ` by ${size} the measurement uncertainty`;
+  return `At least ${tenths(verdict.lowDbuvM)} dBµV/m: over the limit of ${verdict.limitDbuvM}${margin}. ${source}`;
 }
 
 function reasonItem({ reasons }: StatusDocument, reason: string, group: readonly Verdict[]): HTMLElement {
@@ -29,6 +31,17 @@ function reasonItem({ reasons }: StatusDocument, reason: string, group: readonly
   );
 }
 
+function caveatItem({ caveats }: StatusDocument, caveat: string): HTMLElement {
+  const { meaning = caveat, remedy = '' } = caveats[caveat] ?? {};
+  return html(
+    'li',
+    {},
+    html('strong', {}, 'Caveat: '),
+    meaning,
+    html('span', { class: 'remedy' }, `Remedy: ${remedy}`),
+  );
+}
+
 function block(status: StatusDocument, group: readonly Verdict[], stale: boolean): HTMLElement {
   const first = group[0] as Verdict;
   const channels = group.map(({ channel }) => channel).sort((a, b) => a - b);
@@ -38,7 +51,12 @@ function block(status: StatusDocument, group: readonly Verdict[], stale: boolean
     html('p', {}, statusTag(first.status, stale), ' ', html('strong', {}, channelRuns(channels))),
     first.status === 'exceeded' && html('p', {}, exceedance(status, first)),
     first.status === 'compliant' && html('p', {}, "Any carrier of the neighbour's is at or under the limit."),
-    html('ul', {}, ...first.reasons.map((reason) => reasonItem(status, reason, group))),
+    html(
+      'ul',
+      {},
+      ...first.reasons.map((reason) => reasonItem(status, reason, group)),
+      ...first.caveats.map((caveat) => caveatItem(status, caveat)),
+    ),
   );
 }
 
@@ -50,7 +68,8 @@ export function verdicts(status: StatusDocument): Child[] {
     return [html('p', {}, tag('warning', 'No verdict yet'), ' The first comes when a window ends.')];
   const groups = new Map<string, Verdict[]>();
   for (const verdict of latest.assessments.toSorted((a, b) => ORDER.indexOf(a.status) - ORDER.indexOf(b.status))) {
-    const key = verdict.status === 'exceeded' ? `${verdict.channel}` : `${verdict.status} ${verdict.reasons}`;
+    const key =
+      verdict.status === 'exceeded' ? `${verdict.channel}` : `${verdict.status} ${verdict.reasons} ${verdict.caveats}`;
     groups.set(key, [...(groups.get(key) ?? []), verdict]);
   }
   return [

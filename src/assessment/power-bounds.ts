@@ -1,0 +1,123 @@
+/** Bounds on a carrier from the power in its channel (rule 6, steps 1 to 5). */
+import { GUARD_CHANNELS } from '../arrangement/arrangement.js';
+import { type Band, type ChannelPower, type Leak, MAX_STEPS, type PowerOf, STEPS_IN_WINDOW } from './band.js';
+import { NO_LOW, NOISE_MARGIN_DB } from './method.js';
+import type { Reason } from './reasons.js';
+import {
+  atLeast,
+  type Counted,
+  EPSILON,
+  middleRanks,
+  toDecibels,
+  toPower,
+  totalCount,
+  valueAtRank,
+} from './statistics.js';
+
+/** Wideband power is not quite flat, so it may be 2 dB stronger here than in the channel that shows it. */
+const RIPPLE = toPower(2);
+/** Noise that reads this much under the calibrated floor shows that the calibrated floor is too high. */
+const QUIETER_DB = 1;
+/** The reasons are chosen by the levels that are exceeded for 10 % of the time. */
+const REASON_STEPS = STEPS_IN_WINDOW / 10;
+/** A cause is named if it is within 10 dB of the channel's own level, or is the largest. */
+const NOTABLE_SHARE = 0.1;
+/** A floor that is 6 dB over the channel's own level is not in the channel, so it is not called wideband. */
+const MAX_FLOOR_RATIO = 4;
+const STEPS = Array.from({ length: MAX_STEPS + 1 }, (_, steps) => steps);
+
+const peakAt =
+  (steps: number): PowerOf =>
+  (channel: ChannelPower): number =>
+    channel.peakExcess(steps);
+
+function leakedPower(leaks: readonly Leak[], powerOf: PowerOf): number {
+  return leaks.reduce((sum, { from, share }) => sum + share * powerOf(from), 0);
+}
+
+/** For each number of steps, the least sum of two sources when the steps are shared between them in the best way. */
+function shareSteps(a: readonly number[], b: readonly number[]): number[] {
+  return STEPS.map((steps) => {
+    let least = Number.POSITIVE_INFINITY;
+    for (let toA = 0; toA <= steps; toA++) least = Math.min(least, (a[toA] as number) + (b[steps - toA] as number));
+    return least;
+  });
+}
+
+/** Names what was subtracted from a channel. */
+function causesOf(band: Band, own: ChannelPower, leaks: readonly Leak[]): Reason[] {
+  const peak = peakAt(REASON_STEPS);
+  const floor = band.floorUnder(own, peak);
+  const leakage = leakedPower(leaks, peak);
+  const notable = NOTABLE_SHARE * peak(own);
+  const causes: Reason[] = [];
+  if (leakage >= Math.min(floor, notable) || leaks.some(({ from }) => from.unknownShare > 0))
+    causes.push('adjacent-carrier');
+  if (floor <= Math.min(leakage, notable)) return causes;
+  if (floor < own.noise) return leakage > floor ? causes : [...causes, 'noise-floor'];
+  const wide = band.floorUnder(own, (channel) => band.withoutLeakage(channel, peak));
+  const isWideband = wide >= Math.max(own.noise, NOTABLE_SHARE * floor) && wide <= MAX_FLOOR_RATIO * peak(own);
+  return [...causes, isWideband ? 'wideband' : 'adjacent-carrier'];
+}
+
+/**
+ * Medians do not add. But suppose that a channel is over x for (50 + q) % of the time, and that all else in it is over
+ * y for only q %. Then the carrier is over x - y for half of the time, however they fade. The best q is taken.
+ */
+export function lowFromPower(band: Band, own: ChannelPower): { lowDbuvM: number; causes: Reason[] } {
+  const { levels, samples, unknown } = own.summary;
+  const count = samples + unknown;
+  // Overloaded readings count as zero, so they take the lowest ranks.
+  const middle = (lowerBy: number): number[] =>
+    middleRanks(count).map((rank) => valueAtRank(levels, rank - unknown - lowerBy));
+  const [first = NO_LOW, second = NO_LOW] = middle(0);
+  const isOver = (floor: number): boolean => atLeast((first + second) / 2, toDecibels(floor) + NOISE_MARGIN_DB);
+  if (!isOver(own.noise)) return { lowDbuvM: NO_LOW, causes: [first === NO_LOW ? 'overload' : 'noise-floor'] };
+
+  const groups = band.leaksInto(own);
+  let lowDbuvM = NO_LOW;
+  if (isOver(own.noise + RIPPLE * band.floorUnder(own, ({ medianExcess }) => medianExcess))) {
+    const floors = STEPS.map((steps) => own.noise + RIPPLE * band.floorUnder(own, peakAt(steps)));
+    const allElse = groups
+      .map((leaks) => STEPS.map((steps) => leakedPower(leaks, peakAt(steps))))
+      .reduce(shareSteps, floors);
+    // While a source was overloaded its leakage had no bound, so that time is always set aside.
+    const unbounded = groups
+      .map((leaks) => Math.max(0, ...leaks.map(({ from }) => from.unknownShare)))
+      .reduce((sum, share) => sum + Math.ceil(share * count - EPSILON), 0);
+    for (const [steps, y] of allElse.entries()) {
+      const [a = NO_LOW, b = NO_LOW] = middle(unbounded + Math.floor((steps * count) / STEPS_IN_WINDOW)).map((x) =>
+        toDecibels(toPower(x) - y),
+      );
+      lowDbuvM = Math.max(lowDbuvM, (a + b) / 2);
+    }
+  }
+  const onlyNoise = (toDecibels(toPower(first) - own.noise) + toDecibels(toPower(second) - own.noise)) / 2;
+  if (onlyNoise === NO_LOW) return { lowDbuvM, causes: ['noise-floor'] };
+  return { lowDbuvM, causes: atLeast(lowDbuvM, onlyNoise) ? [] : causesOf(band, own, groups.flat()) };
+}
+
+/** The noise that the channel surely holds: the calibrated floor, unless a channel nearby is clearly quieter. */
+function leastNoise(band: Band, own: ChannelPower): number {
+  const quieterDb = band
+    .around(own, GUARD_CHANNELS)
+    .map(({ summary: { medianDbuvM }, noiseFloorDbuvM }) =>
+      medianDbuvM === null || noiseFloorDbuvM === null ? 0 : noiseFloorDbuvM - medianDbuvM,
+    );
+  const mostDb = Math.max(0, ...quieterDb);
+  return mostDb > QUIETER_DB ? own.noise / toPower(mostDb) : own.noise;
+}
+
+/** `levels` run from the lowest. Overloaded readings have no bound, so they take the highest ranks. */
+export function highFromPower(band: Band, own: ChannelPower, levels: readonly Counted[]): number {
+  const noise = leastNoise(band, own);
+  const noiseDbuvM = toDecibels(noise);
+  const [a = 0, b = 0] = middleRanks(totalCount(levels) + own.summary.unknown).map((rank) => {
+    const level = valueAtRank(levels, rank);
+    // Near the noise, a small error in the floor would be a large one in the difference.
+    return atLeast(level, noiseDbuvM + NOISE_MARGIN_DB)
+      ? toDecibels(toPower(level) - noise)
+      : Math.min(level, noiseDbuvM);
+  });
+  return (a + b) / 2;
+}

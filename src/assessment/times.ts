@@ -1,0 +1,50 @@
+/** When readings of one kind were taken. Readings may come in any order, and memory has a fixed limit. */
+
+const BLOCK_SECONDS = 32;
+/** Nine hours without a break. Past this, only every second block is kept, then every fourth, and so on. */
+const MAX_BLOCKS = 1024;
+const MIN_SLACK_MS = 10_000;
+
+export class Times {
+  count = 0;
+  firstMs: number = Number.POSITIVE_INFINITY;
+  lastMs: number = Number.NEGATIVE_INFINITY;
+  /** Only blocks whose number is a multiple of this are kept. */
+  stride = 1;
+  /** By the number of the block, with one bit for each second that has a reading. */
+  readonly blocks: Map<number, number> = new Map();
+
+  add(timeMs: number): void {
+    this.count++;
+    if (timeMs < this.firstMs) this.firstMs = timeMs;
+    if (timeMs > this.lastMs) this.lastMs = timeMs;
+    const second = Math.floor(timeMs / 1000);
+    const block = Math.floor(second / BLOCK_SECONDS) | 0;
+    if (block % this.stride !== 0) return;
+    this.blocks.set(block, (this.blocks.get(block) ?? 0) | (1 << (second - block * BLOCK_SECONDS)));
+    while (this.blocks.size > MAX_BLOCKS) {
+      this.stride *= 2;
+      for (const kept of this.blocks.keys()) if (kept % this.stride !== 0) this.blocks.delete(kept);
+    }
+  }
+
+  /** Whether these readings begin about as early as the others, and end about as late. */
+  covers(other: Times): boolean {
+    if (this.count === 0) return false;
+    if (other.count === 0) return true;
+    const missedMs = Math.max(0, this.firstMs - other.firstMs) + Math.max(0, other.lastMs - this.lastMs);
+    const intervalMs = (this.lastMs - this.firstMs) / Math.max(1, this.count - 1);
+    return missedMs <= Math.max(MIN_SLACK_MS, (other.lastMs - other.firstMs) / 10) + 2 * intervalMs;
+  }
+}
+
+/** How many seconds have a reading in any of these. `stride` must be at least that of each. */
+export function countSeconds(all: readonly Times[], stride: number): number {
+  const union = new Map<number, number>();
+  for (const { blocks } of all) {
+    for (const [block, bits] of blocks) if (block % stride === 0) union.set(block, (union.get(block) ?? 0) | bits);
+  }
+  let seconds = 0;
+  for (const bits of union.values()) for (let left = bits; left !== 0; left &= left - 1) seconds++;
+  return seconds * stride;
+}

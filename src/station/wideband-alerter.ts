@@ -1,0 +1,55 @@
+import { channelRanges } from '../arrangement/arrangement.js';
+import type { Assessment, SectionWindow, Status } from '../assessment/types.js';
+import { type AlertRule, alertAction } from '../assessment/verdict.js';
+import type { WidebandAlert } from '../store/alert-log.js';
+
+export interface WidebandFacts {
+  /** The id that a new alert gets. */
+  id: string;
+  window: SectionWindow;
+  rule: AlertRule;
+  limitDbuvM: number;
+  open: WidebandAlert | undefined;
+  /** Whether a later window has been assessed already. */
+  late: boolean;
+  /** The verdicts of the window so many later, or earlier for a negative number. */
+  verdictsAt(windowsLater: number): readonly Assessment[] | undefined;
+}
+
+/** Wideband power is looked for at every point, also at one that stands before the channel's limit line. */
+function isMeasured({ points }: Assessment): boolean {
+  const sound = points.filter(({ usable, reasons }) => usable || reasons.join() === 'before-line');
+  return sound.length >= Math.min(2, points.length);
+}
+
+/**
+ * Rule 9, for wideband power over the limit. It can harm a railway, but it is nobody's carrier, so the alert accuses
+ * nobody. As with an exceedance, only a measurement clears it.
+ */
+export function widebandChange(facts: WidebandFacts): WidebandAlert | null {
+  const { id, window, rule, limitDbuvM, open, late, verdictsAt } = facts;
+  const over = (verdicts: readonly Assessment[]): Assessment[] =>
+    verdicts.filter(({ widebandDbuvM }) => widebandDbuvM !== null && widebandDbuvM > limitDbuvM);
+  const action = alertAction(rule, open !== undefined, (later): Status | undefined => {
+    const verdicts = verdictsAt(later);
+    if (!verdicts) return undefined;
+    if (over(verdicts).length > 0) return 'exceeded';
+    return verdicts.every((each) => !open?.channels.includes(each.channel) || isMeasured(each))
+      ? 'compliant'
+      : 'inconclusive';
+  });
+  const time = new Date(window.endMs).toISOString();
+  if (action === 'clear' && open && !late) return { ...open, state: 'cleared', time };
+  if (action !== 'raise') return null;
+
+  const raised = over(verdictsAt(0) ?? []);
+  const channels = raised.map(({ channel }) => channel);
+  const levelDbuvM = Math.max(...raised.map(({ widebandDbuvM }) => widebandDbuvM ?? limitDbuvM));
+  const message =
+    `Wideband power of up to ${levelDbuvM} dBµV/m covers channels ${channelRanges(channels)}. ` +
+    "It is not a base station's carrier, and supports no complaint against the neighbour. " +
+    'Look for a jammer, a broadband transmitter or an overdriven amplifier.';
+  const { section } = window;
+  const alert = { id, kind: 'wideband', state: 'raised', severity: 'warning', section } as const;
+  return { ...alert, channels, levelDbuvM, limitDbuvM, message, raisedAt: time, time };
+}
