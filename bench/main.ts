@@ -17,12 +17,14 @@ import { paths } from './paths.js';
 import { power } from './power.js';
 import { predict } from './predict.js';
 import { type Benchmark, formatFigure, isMissed } from './support/figure.js';
+import { verdicts } from './verdicts.js';
 
 const BENCHMARKS: readonly Benchmark[] = [
   ingest,
   disk,
   memory,
   assess,
+  verdicts,
   backlog,
   hub,
   month,

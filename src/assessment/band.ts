@@ -6,9 +6,10 @@ import {
   measuredChannels,
 } from '../arrangement/arrangement.js';
 import { fieldOffsetDb, noiseFloorDbuvM } from './calibration.js';
+import { type PowerLevels, powerLevels } from './cell-bounds.js';
 import { isMirrored } from './receiver-fit.js';
 import type { ChannelSummary, PointSamples } from './samples.js';
-import { toPower, valueAtRank } from './statistics.js';
+import { middleRanks, toPower, valueAtRank } from './statistics.js';
 
 /** Time is shared out in steps of 1/40, which is 2.5 %. */
 export const STEPS_IN_WINDOW = 40;
@@ -25,8 +26,9 @@ const MIN_DISTANT_CHANNELS = 3;
 
 /** One channel at one point. Its figures are power, in (µV/m)². */
 export class ChannelPower {
+  readonly levels: PowerLevels;
   readonly noise: number;
-  /** Whether it has a reading of its power, clean or overloaded. */
+  /** Whether it has any level, clean or overloaded. */
   readonly wasRead: boolean;
   /** The share of those readings that were overloaded. */
   readonly unknownShare: number;
@@ -41,19 +43,20 @@ export class ChannelPower {
     readonly summary: ChannelSummary,
     readonly noiseFloorDbuvM: number | null,
   ) {
-    const { samples, unknown, levels } = summary;
+    this.levels = powerLevels(summary);
+    const { known, unknown, most } = this.levels;
     this.noise = noiseFloorDbuvM === null ? 0 : toPower(noiseFloorDbuvM);
-    this.wasRead = samples + unknown > 0;
-    this.unknownShare = this.wasRead ? unknown / (samples + unknown) : 0;
-    this.medianExcess = this.aboveNoise(valueAtRank(levels, (samples + unknown) >> 1));
+    this.wasRead = known + unknown > 0;
+    this.unknownShare = this.wasRead ? unknown / (known + unknown) : 0;
+    this.medianExcess = this.aboveNoise(valueAtRank(most, middleRanks(known + unknown)[1]));
   }
 
   /** The highest power above noise that is left when `steps` of its highest clean readings are set aside. */
   peakExcess(steps: number): number {
-    const { samples, levels } = this.summary;
-    if (samples === 0) return Number.POSITIVE_INFINITY;
-    const setAside = Math.floor((steps * samples) / STEPS_IN_WINDOW);
-    this.peaks[steps] ??= this.aboveNoise(valueAtRank(levels, samples - 1 - setAside));
+    const { known, most } = this.levels;
+    if (known === 0) return Number.POSITIVE_INFINITY;
+    const setAside = Math.floor((steps * known) / STEPS_IN_WINDOW);
+    this.peaks[steps] ??= this.aboveNoise(valueAtRank(most, known - 1 - setAside));
     return this.peaks[steps];
   }
 
@@ -66,6 +69,10 @@ export class ChannelPower {
 export interface Leak {
   from: ChannelPower;
   share: number;
+}
+
+function showsFloor({ wasRead, levels }: ChannelPower): boolean {
+  return wasRead && !levels.ofCells;
 }
 
 /** Picks a figure of a channel, such as its median. */
@@ -148,9 +155,9 @@ export class Band {
    * than the quietest of the other four. Each run that holds the channel is tried.
    */
   floorUnder(own: ChannelPower, powerOf: PowerOf): number {
-    const others = this.around(own, RUN_CHANNELS - 1).filter(({ wasRead }) => wasRead);
+    const others = this.around(own, RUN_CHANNELS - 1).filter(showsFloor);
     if (others.length === 0) {
-      const distant = this.read.filter((other) => other !== own);
+      const distant = this.read.filter((other) => other !== own && showsFloor(other));
       return distant.length < MIN_DISTANT_CHANNELS ? 0 : Math.min(...distant.map(powerOf));
     }
     const powers = others.map(powerOf);

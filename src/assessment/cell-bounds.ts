@@ -57,17 +57,47 @@ export function boundsOfCells({ powerTimes, lookTimes }: ChannelSummary, cells: 
   });
 }
 
+/** A channel's power at each look. Each list runs from the lowest, and holds `known` levels. */
+export interface PowerLevels {
+  /** For the channel's own low bound. */
+  least: Counted[];
+  /** For its high bound, and for what it leaks. */
+  most: Counted[];
+  known: number;
+  /** How many more were overloaded. */
+  unknown: number;
+  /** More than a third are the levels of cells, which leave out noise and wideband power. */
+  ofCells: boolean;
+}
+
+function firstOf(levels: readonly Counted[], wanted: number): Counted[] {
+  const taken: Counted[] = [];
+  let left = wanted;
+  for (const [level, count] of levels) {
+    if (left <= 0) break;
+    taken.push([level, Math.min(count, left)]);
+    left -= count;
+  }
+  return taken;
+}
+
 /**
  * Some logs give a cell's level where they decoded one, and the channel's power only where they did not. Those powers
- * are the weak moments. This adds the highest cell levels to them, one for each look that has no reading of the power.
+ * are only the weak moments. So a cell's level stands in at each look that has no reading of the power.
  */
-export function withDecodedMoments({ levels, powerTimes }: ChannelSummary, cells: readonly HeardCell[]): Counted[] {
-  let missing = new Looks(powerTimes, cells).count - powerTimes.count;
-  const added: Counted[] = [];
-  for (const [level, count] of ascending(cells.flatMap((cell) => cell.levels)).reverse()) {
-    if (missing <= 0) break;
-    added.push([level, Math.min(count, missing)]);
-    missing -= count;
-  }
-  return ascending([...levels, ...added]);
+export function powerLevels({ levels, samples, unknown, overloaded, cells, powerTimes }: ChannelSummary): PowerLevels {
+  const missing = cells.length > 0 ? new Looks(powerTimes, cells).count - powerTimes.count : 0;
+  if (missing <= 0) return { least: levels, most: levels, known: samples, unknown, ofCells: false };
+  const overloadedCells = Math.min(missing, overloaded - unknown);
+  const ofCells = ascending(cells.flatMap((cell) => cell.levels));
+  const withFirstOf = (sorted: Counted[]): Counted[] =>
+    ascending([...levels, ...firstOf(sorted, missing - overloadedCells)]);
+  const least = withFirstOf(ofCells);
+  return {
+    least,
+    most: withFirstOf(ofCells.toReversed()),
+    known: totalCount(least),
+    unknown: unknown + overloadedCells,
+    ofCells: 2 * missing > powerTimes.count,
+  };
 }

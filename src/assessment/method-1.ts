@@ -78,7 +78,7 @@ function observe(rules: Rules, samples: PointSamples): (channel: PlannedChannel)
     const m = summary.medianDbuvM;
     const n = noiseFloorDbuvM(calibration, channel);
     return {
-      ...summary,
+      summary,
       noiseFloorDbuvM: n,
       widebandDbuvM: null,
       bounds: (cells, { home }) =>

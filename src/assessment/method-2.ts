@@ -4,7 +4,7 @@
  */
 import type { PlannedChannel } from '../arrangement/arrangement.js';
 import { Band, type ChannelPower } from './band.js';
-import { boundsOfCells, type CellBounds, withDecodedMoments } from './cell-bounds.js';
+import { boundsOfCells, type CellBounds } from './cell-bounds.js';
 import { type Bounds, type Method, NO_HIGH, NO_LOW, type Observation, type Owners } from './method.js';
 import { highFromPower, lowFromPower } from './power-bounds.js';
 import type { Caveat, Reason } from './reasons.js';
@@ -38,19 +38,19 @@ function cellsOf({ rules, own, cells }: Case, sides: readonly string[]): CellBou
 
 function fromPowerAndCells(found: Case): Bounds {
   const { rules, band, own, cells, owners } = found;
-  const { summary } = own;
   const power = lowFromPower(band, own);
   const reasons = [...power.causes, ...ownerReasons(owners)];
-  if (summary.unknown > 0) reasons.push('overload');
+  if (own.levels.unknown > 0) reasons.push('overload');
   const unreadCarrier = band
     .around(own, 1)
     .some(
-      (next) => !next.wasRead && (rules.homeChannels.includes(next.channel.channel) || next.summary.cells.length > 0),
+      ({ channel, summary }) =>
+        summary.samples + summary.unknown === 0 &&
+        (rules.homeChannels.includes(channel.channel) || summary.cells.length > 0),
     );
   if (unreadCarrier) reasons.push('adjacent-carrier');
   let lowDbuvM = owners.home || owners.thirdCountry || unreadCarrier ? NO_LOW : power.lowDbuvM;
-  let highDbuvM = highFromPower(band, own, summary.levels);
-  if (cells.length > 0) highDbuvM = Math.max(highDbuvM, highFromPower(band, own, withDecodedMoments(summary, cells)));
+  const highDbuvM = highFromPower(band, own);
 
   const theirs = cellsOf(found, ['neighbour']);
   const steady = theirs.filter((cell) => cell.lowDbuvM > NO_LOW);
@@ -127,7 +127,7 @@ function observe(rules: Rules, samples: PointSamples): (channel: PlannedChannel)
     const ofCells = cellSummary(rules, own.summary);
     const widebandPower = wideband.get(own);
     return {
-      ...(ofCells ?? own.summary),
+      summary: ofCells ?? own.summary,
       noiseFloorDbuvM: own.noiseFloorDbuvM,
       widebandDbuvM: widebandPower === undefined ? null : toDecibels(widebandPower),
       bounds: (cells, owners) =>

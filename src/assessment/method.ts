@@ -27,7 +27,8 @@ export interface Owners {
 }
 
 /** One point on one channel. */
-export interface Observation extends ChannelSummary {
+export interface Observation {
+  summary: ChannelSummary;
   noiseFloorDbuvM: number | null;
   widebandDbuvM: number | null;
   /** Rule 6. `cells` are this point's, with their identities completed. */

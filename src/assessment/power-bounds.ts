@@ -3,16 +3,7 @@ import { GUARD_CHANNELS } from '../arrangement/arrangement.js';
 import { type Band, type ChannelPower, type Leak, MAX_STEPS, type PowerOf, STEPS_IN_WINDOW } from './band.js';
 import { NO_LOW, NOISE_MARGIN_DB } from './method.js';
 import type { Reason } from './reasons.js';
-import {
-  atLeast,
-  type Counted,
-  EPSILON,
-  middleRanks,
-  toDecibels,
-  toPower,
-  totalCount,
-  valueAtRank,
-} from './statistics.js';
+import { atLeast, EPSILON, middleRanks, toDecibels, toPower, valueAtRank } from './statistics.js';
 
 /** Wideband power is not quite flat, so it may be 2 dB stronger here than in the channel that shows it. */
 const RIPPLE = toPower(2);
@@ -65,11 +56,11 @@ function causesOf(band: Band, own: ChannelPower, leaks: readonly Leak[]): Reason
  * y for only q %. Then the carrier is over x - y for half of the time, however they fade. The best q is taken.
  */
 export function lowFromPower(band: Band, own: ChannelPower): { lowDbuvM: number; causes: Reason[] } {
-  const { levels, samples, unknown } = own.summary;
-  const count = samples + unknown;
+  const { least, known, unknown } = own.levels;
+  const count = known + unknown;
   // Overloaded readings count as zero, so they take the lowest ranks.
   const middle = (lowerBy: number): number[] =>
-    middleRanks(count).map((rank) => valueAtRank(levels, rank - unknown - lowerBy));
+    middleRanks(count).map((rank) => valueAtRank(least, rank - unknown - lowerBy));
   const [first = NO_LOW, second = NO_LOW] = middle(0);
   const isOver = (floor: number): boolean => atLeast((first + second) / 2, toDecibels(floor) + NOISE_MARGIN_DB);
   if (!isOver(own.noise)) return { lowDbuvM: NO_LOW, causes: [first === NO_LOW ? 'overload' : 'noise-floor'] };
@@ -108,12 +99,13 @@ function leastNoise(band: Band, own: ChannelPower): number {
   return mostDb > QUIETER_DB ? own.noise / toPower(mostDb) : own.noise;
 }
 
-/** `levels` run from the lowest. Overloaded readings have no bound, so they take the highest ranks. */
-export function highFromPower(band: Band, own: ChannelPower, levels: readonly Counted[]): number {
+/** Overloaded readings have no bound, so they take the highest ranks. */
+export function highFromPower(band: Band, own: ChannelPower): number {
+  const { most, known, unknown } = own.levels;
   const noise = leastNoise(band, own);
   const noiseDbuvM = toDecibels(noise);
-  const [a = 0, b = 0] = middleRanks(totalCount(levels) + own.summary.unknown).map((rank) => {
-    const level = valueAtRank(levels, rank);
+  const [a = 0, b = 0] = middleRanks(known + unknown).map((rank) => {
+    const level = valueAtRank(most, rank);
     // Near the noise, a small error in the floor would be a large one in the difference.
     return atLeast(level, noiseDbuvM + NOISE_MARGIN_DB)
       ? toDecibels(toPower(level) - noise)

@@ -59,11 +59,11 @@ export function installationFaults(rules: Rules, point: MeasuringPoint, untilMs:
 function sampleFaults({ minSamples }: Rules, seen: Seen): Reason[] {
   const faults: Reason[] = [];
   if (seen.point.calibration.noiseFloor && seen.noiseFloorDbuvM === null) faults.push('uncalibrated');
-  if (seen.samples >= minSamples) return faults;
-  if (seen.overloaded > 0) faults.push('overload');
-  if (seen.uncalibrated > 0) faults.push('uncalibrated');
-  if (seen.wrongSettings > 0) faults.push('receiver-settings');
-  if (readingCount(seen) < minSamples) faults.push('too-few-samples');
+  if (seen.summary.samples >= minSamples) return faults;
+  if (seen.summary.overloaded > 0) faults.push('overload');
+  if (seen.summary.uncalibrated > 0) faults.push('uncalibrated');
+  if (seen.summary.wrongSettings > 0) faults.push('receiver-settings');
+  if (readingCount(seen.summary) < minSamples) faults.push('too-few-samples');
   return faults;
 }
 
@@ -105,13 +105,13 @@ function pointResult(seen: Seen, faults: readonly Reason[], bounds: Bounds | nul
     usable: bounds !== null,
     reasons: orderedReasons(bounds?.reasons ?? faults),
     depthM: toTenth(seen.point.depthM) ?? 0,
-    samples: seen.samples,
-    overloaded: seen.overloaded,
-    uncalibrated: seen.uncalibrated,
-    wrongSettings: seen.wrongSettings,
+    samples: seen.summary.samples,
+    overloaded: seen.summary.overloaded,
+    uncalibrated: seen.summary.uncalibrated,
+    wrongSettings: seen.summary.wrongSettings,
     superseded: seen.superseded,
-    medianDbuvM: toTenth(seen.medianDbuvM),
-    exceeded10PctDbuvM: toTenth(seen.exceeded10PctDbuvM),
+    medianDbuvM: toTenth(seen.summary.medianDbuvM),
+    exceeded10PctDbuvM: toTenth(seen.summary.exceeded10PctDbuvM),
     noiseFloorDbuvM: toTenth(seen.noiseFloorDbuvM),
     lowDbuvM: toTenth(bounds?.lowDbuvM ?? null),
     highDbuvM: toTenth(bounds?.highDbuvM ?? null),
@@ -130,7 +130,7 @@ function assessChannel(
   const limitDbuvM = Math.max(
     ...[window.startMs, window.endMs - 1].map((atMs) => limitDbuvMOf(rules, channel.channel, atMs)),
   );
-  const heard = observations.flatMap((seen) => seen.cells);
+  const heard = observations.flatMap((seen) => seen.summary.cells);
   const identities = heard.map(({ identity }) => identity);
   const cells = completeCells(rules, heard, identities).map(({ identity }) => ({
     ...identity,
@@ -146,12 +146,12 @@ function assessChannel(
     const faults = [...installationFaults(rules, seen.point, window.endMs), ...sampleFaults(rules, seen)];
     const sound = faults.length === 0;
     if (beforeLine) faults.push('before-line');
-    const bounds = faults.length > 0 ? null : seen.bounds(completeCells(rules, seen.cells, identities), owners);
+    const bounds = faults.length > 0 ? null : seen.bounds(completeCells(rules, seen.summary.cells, identities), owners);
     return { seen, beforeLine, sound, faults, bounds: allowingForDepth(rules, bounds, seen.point.depthM, lineKm) };
   });
   const usable = points.filter(({ bounds }) => bounds !== null);
   const span = spanOf(usable.map(({ seen }) => seen.point));
-  const anyReading = observations.some((seen) => readingCount(seen) > 0);
+  const anyReading = observations.some((seen) => readingCount(seen.summary) > 0);
   const { minPoints, minSpanM } = rules.arrangement.measurement;
 
   let status: Status = 'inconclusive';
@@ -200,8 +200,8 @@ function assessChannel(
     reasons: orderedReasons(reasons),
     caveats: orderedCaveats(caveats),
     severity: status !== 'exceeded' ? null : critical ? 'critical' : 'warning',
-    medianDbuvM: toTenth(median(shown.map(({ seen }) => seen.medianDbuvM))),
-    exceeded10PctDbuvM: toTenth(median(shown.map(({ seen }) => seen.exceeded10PctDbuvM))),
+    medianDbuvM: toTenth(median(shown.map(({ seen }) => seen.summary.medianDbuvM))),
+    exceeded10PctDbuvM: toTenth(median(shown.map(({ seen }) => seen.summary.exceeded10PctDbuvM))),
     lowDbuvM,
     highDbuvM,
     uncertaintyDb: toTenth(uncertaintyDb),
