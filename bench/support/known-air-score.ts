@@ -48,7 +48,7 @@ export interface Score {
   examples: string[];
 }
 
-function verdictsOn({ homeChannels, images, points }: KnownWindow, method: MethodVersion): Assessment[] {
+export function verdictsOn({ homeChannels, images, points }: KnownWindow, method: MethodVersion): Assessment[] {
   const samples = points.map(({ noiseFloorDbuvM, readings }, index) => {
     const calibration = { ...CALIBRATION, noiseFloor: { level: noiseFloorDbuvM, unit: 'dBuV/m' } } as const;
     const point: MeasuringPoint = {

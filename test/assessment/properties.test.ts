@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { assess } from '../../src/index.js';
-import { cell, floor, heard, LATVIAN, pair, point, RUSSIAN, site } from './site.js';
+import { cell, floor, heard, LATVIAN, pair, point, RUSSIAN, site, siteOfMethod1 } from './site.js';
 
 // Three channels limited at the border and one at 15 km.
 const CHANNELS = [962, 963, 964, 965];
@@ -37,8 +37,8 @@ const scenes = fc.record({
   ),
 });
 
-function stationOf({ points, homeChannels, agreed }) {
-  return site({
+function stationOf({ points, homeChannels, agreed }, make = site) {
+  return make({
     homeChannels,
     coordinated: [{ channel: 963, agreedDbuvM: agreed }],
     assessment: { minSamples: MIN_SAMPLES },
@@ -63,7 +63,7 @@ function middle(values) {
   return (sorted[Math.floor((sorted.length - 1) / 2)] + sorted[Math.floor(sorted.length / 2)]) / 2;
 }
 
-/** Rules 2 to 8 on a flat map, by sorting. It shares no code with the product. */
+/** Rules 2 to 8 of method 1 on a flat map, by sorting. It shares no code with the product. */
 function oracle({ points, homeChannels, agreed }, c) {
   const lineM = CHANNELS[c] >= 965 ? 15_000 : 0;
   const limit = CHANNELS[c] === 963 ? agreed : 19;
@@ -99,11 +99,11 @@ function oracle({ points, homeChannels, agreed }, c) {
   };
 }
 
-test('verdicts agree with a naive oracle, and only undecided ones give reasons', () => {
+test('verdicts of method 1 agree with a naive oracle, and only undecided ones give reasons', () => {
   const statuses = new Set();
   fc.assert(
     fc.property(scenes, (scene) => {
-      const verdicts = assess(stationOf(scene), readingsOf(scene));
+      const verdicts = assess(stationOf(scene, siteOfMethod1), readingsOf(scene));
       CHANNELS.forEach((channel, c) => {
         const result = verdicts.find((each) => each.channel === channel);
         expect(result).toMatchObject(oracle(scene, c));

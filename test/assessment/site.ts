@@ -28,6 +28,12 @@ export const row = (...keys) => keys.map((own, index) => point('abcdef'[index], 
 
 export const site = (keys = {}) => loadStation(stationFile({ points: pair(), ...keys }).file);
 
+/** The same station under the frozen method. */
+export function siteOfMethod1(keys = {}) {
+  const station = site(keys);
+  return { ...station, rules: { ...station.rules, method: 1 } };
+}
+
 /** Readings of one level, or one reading for each level of a list; on channel 960 and in dBµV/m by default. */
 export function heard(id, level, { count = 10, ...keys } = {}) {
   const levels = Array.isArray(level) ? level : Array(count).fill(level);
@@ -35,6 +41,15 @@ export function heard(id, level, { count = 10, ...keys } = {}) {
 }
 
 export const both = (level, keys = {}) => [...heard('a', level, keys), ...heard('b', level, keys)];
+
+export const range = (from, to) => Array.from({ length: to - from + 1 }, (_, index) => from + index);
+
+/** Both points on the plan and its guard channels. `levels` gives some channels; the rest read `rest`. */
+export const band = (levels, rest = -60, keys = {}) =>
+  range(951, 977).flatMap((channel) => both(levels[channel] ?? rest, { channel, ...keys }));
+
+/** Levels added as power. */
+export const sum = (...levels) => 10 * Math.log10(levels.reduce((total, level) => total + 10 ** (level / 10), 0));
 
 export const cell = (known) => ({ bsic: null, mcc: null, mnc: null, lac: null, cellId: null, ...known });
 export const RUSSIAN = cell({ bsic: 21, mcc: '250' });

@@ -23,6 +23,7 @@ export function reportInput({
   windowSeconds = 300,
   statusAt = (_index) => 'exceeded',
   cells = [],
+  besides = [-1, 1],
   sources = ['live'],
   keys = {},
 } = {}) {
@@ -34,8 +35,10 @@ export function reportInput({
   const measured = config.points.map(measuringPoint).map((point, index) => {
     const levels = Array.from({ length: 60 }, (_, step) => mediansDbuvM[index % mediansDbuvM.length] + (step % 3) - 1);
     const samples = new PointSamples(point);
-    for (const level of levels) samples.add({ channel, level: level - 125, unit: 'dBm' });
-    for (const cell of cells) samples.add({ channel, level: null, unit: 'dBm', cell });
+    for (const level of levels) samples.add({ timeMs: NOON_MS, channel, level: level - 125, unit: 'dBm' });
+    for (const beside of besides)
+      for (const _ of levels) samples.add({ timeMs: NOON_MS, channel: channel + beside, level: -112, unit: 'dBm' });
+    for (const cell of cells) samples.add({ timeMs: NOON_MS, channel, level: null, unit: 'dBm', cell });
     const findings = {
       point,
       heard: period,
@@ -83,6 +86,7 @@ export function reportInput({
         ...slice(index, 1000 * windowSeconds),
         status: statusAt(index),
         reasons: [],
+        caveats: [],
         medianDbuvM: 23,
         lowDbuvM: 22.5,
         highDbuvM: 22.5,
