@@ -1,6 +1,7 @@
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { codeOf, fileProblem, InputError } from '../errors.js';
+import { isExtremeDetector } from '../files/detector.js';
 import {
   PLACED_CSV_HEADER,
   placedReadingToCsv,
@@ -8,11 +9,12 @@ import {
   readingToCsv,
 } from '../files/readings-csv-writer.js';
 import { shown } from '../files/refusal.js';
-import { Sm1809Writer } from '../files/sm1809-writer.js';
+import { filterHzOf, Sm1809Writer } from '../files/sm1809-writer.js';
 import { parseTimeArgument } from '../files/time.js';
 import { loadStation, type Station } from '../station/config/load.js';
-import { ALL_TIME, type Period, ReadingsLog } from '../store/readings-log.js';
+import { ALL_TIME, type Period, type PointSetup, ReadingsLog } from '../store/readings-log.js';
 import { Store, storeError } from '../store/store.js';
+import { CHANNEL_WIDTH_HZ } from '../sweeps/channel-power.js';
 import { Selection } from './export-selection.js';
 import { counted, print, warn } from './terminal.js';
 
@@ -67,13 +69,19 @@ function formatOf({ format = 'csv', undated }: ExportFlags): 'csv' | 'sm1809' {
   });
 }
 
+function isUnusual({ receiver }: PointSetup): boolean {
+  return filterHzOf(receiver) !== CHANNEL_WIDTH_HZ || isExtremeDetector(receiver?.detector ?? '');
+}
+
 async function writeCsv(selection: Selection, configured: readonly string[], out: string | undefined): Promise<number> {
   const placed = selection.hasPointBeyond(configured);
   let count = 0;
+  let unusual: PointSetup | undefined;
   function* chunks(): Generator<string> {
     yield placed ? PLACED_CSV_HEADER : READINGS_CSV_HEADER;
     for (const batch of selection.batches()) {
       count += batch.length;
+      unusual ??= [...new Set(batch.map(([, setup]) => setup))].find(isUnusual);
       const rows = batch.map(([reading, { point }]) =>
         placed ? placedReadingToCsv(reading, configured.includes(point.id) ? undefined : point) : readingToCsv(reading),
       );
@@ -81,6 +89,12 @@ async function writeCsv(selection: Selection, configured: readonly string[], out
     }
   }
   await write(chunks(), out);
+  if (unusual) {
+    warn(
+      `The levels of ${shown(unusual.point.id)} were not all taken as the mean power in 200 kHz. ` +
+        'The CSV file does not say so, and its verdicts will not allow for it. For a complaint, use the evidence command.',
+    );
+  }
   return count;
 }
 

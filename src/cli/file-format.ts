@@ -27,6 +27,7 @@ export function formatShownBy(file: string, firstLines: string[]): FileFormat {
   throw new InputError('file', {
     file: fileLabel(file),
     cause: `this looks like a sweep from ${sweep.candidates.join(' or ')}, but its rows do not prove it`,
-    remedy: 'Name the program that wrote it with --format',
+    remedy:
+      'If you know which of these wrote it, name that program with --format. Do not guess: the rows of other programs and versions look the same, but mean other levels',
   });
 }

@@ -46,6 +46,7 @@ class FileRouter {
   private readonly sink: FileSink;
   private readonly setups: ReadonlyMap<string, PointSetup>;
   private readonly stated: StatedPoints;
+  private readonly latest = new WeakMap<PointSetup, PointSetup>();
   /** A stated point's position is known only after its last row, so its readings wait here. */
   private waiting: Staging | undefined;
 
@@ -63,15 +64,12 @@ class FileRouter {
       throw new InputError('file', {
         file: fileLabel(file),
         cause: `a file in ${format} format does not name its point`,
-        remedy: `Say where it was measured with --point: ${[...this.setups.keys()].join(' or ')}`,
+        remedy: `Say where it was measured with --point: ${[...this.setups.keys()].join(' or ')}. If it was elsewhere, first add that point to the station file`,
       });
     }
     const point = measuringPoint(configured);
-    let setup: PointSetup = { point, receiver: null };
-    const add = (reading: Reading, receiver: ReceiverInfo): void => {
-      if (receiver !== setup.receiver) setup = { point, receiver };
-      this.sink.add(reading, setup);
-    };
+    const setup: PointSetup = { point, receiver: null };
+    const add = (reading: Reading, receiver: ReceiverInfo): void => this.sink.add(reading, this.using(setup, receiver));
     return format === 'sm1809'
       ? readSm1809(file, { ...options, point }, add)
       : readSweepFile(file, { ...options, format, point: point.id }, add);
@@ -93,8 +91,8 @@ class FileRouter {
     }
     for (const file of files) {
       this.sink.begin?.(file);
-      this.waiting.log.read(file, ALL_TIME, (reading) =>
-        this.sink.add(reading, settled.get(reading.point) as PointSetup),
+      this.waiting.log.read(file, ALL_TIME, (reading, { receiver }) =>
+        this.sink.add(reading, this.using(settled.get(reading.point) as PointSetup, receiver)),
       );
     }
   }
@@ -103,23 +101,34 @@ class FileRouter {
     this.waiting?.close();
   }
 
+  /** Gives the same object for as long as the receiver stays the same, since the sinks compare setups by identity first. */
+  private using(setup: PointSetup, receiver: ReceiverInfo | null): PointSetup {
+    if (!receiver) return setup;
+    let latest = this.latest.get(setup);
+    if (latest?.receiver !== receiver) {
+      latest = { point: setup.point, receiver };
+      this.latest.set(setup, latest);
+    }
+    return latest;
+  }
+
   private async readCsv({ file, point: lender }: FileArgument, options: ReadOptions): Promise<Counts> {
     const { setups, sink, stated } = this;
     const provisional = new Map<string, PointSetup>();
-    const hold = (reading: Reading): void => {
+    const hold = (reading: Reading, receiver: ReceiverInfo | null): void => {
       this.waiting ??= new Staging();
       if (provisional.size === 0) this.waiting.begin(file);
       const setup = provisional.get(reading.point) ?? { point: stated.soFar(reading.point), receiver: null };
       provisional.set(reading.point, setup);
-      this.waiting.add(setup, reading);
+      this.waiting.add(this.using(setup, receiver), reading);
     };
     const counts = await readReadingsCsv(
       file,
       { ...options, pointIds: [...setups.keys()], placePoint: (text, place) => stated.place(text, place, lender) },
-      (reading) => {
+      (reading, receiver) => {
         const setup = setups.get(reading.point);
-        if (setup) sink.add(reading, setup);
-        else hold(reading);
+        if (setup) sink.add(reading, this.using(setup, receiver));
+        else hold(reading, receiver);
       },
     );
     if (lender && provisional.size === 0)

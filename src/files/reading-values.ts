@@ -21,8 +21,11 @@ const UNIT_SPELLINGS: ReadonlyMap<string, LevelUnit> = new Map([
 ]);
 
 /** Spreadsheets translate TRUE and FALSE. */
-const YES = ['1', 'true', 'yes', 'jā', 'patiess', 'да', 'истина'];
+const YES = ['1', 'true', 'yes', 'ovl', 'overload', 'jā', 'patiess', 'да', 'истина'];
 const NO = ['0', 'false', 'no', 'nē', 'aplams', 'нет', 'ложь'];
+
+/** What receivers write in place of a level that is too weak or too strong for them. */
+const BEYOND_RANGE = /^[<>≤≥]|^(?:ovl|ovld|over|under|below|sat|clip)/i;
 
 /** Half the last digit of a frequency written to 1 kHz. */
 const FREQUENCY_TOLERANCE_MHZ = 0.0005;
@@ -103,12 +106,24 @@ export function parseFrequency(
 
 export function parseLevel(text: string, unit: LevelUnit): number | Refusal {
   const value = parseDecimal(text);
+  if (value === undefined && BEYOND_RANGE.test(text)) {
+    return new Refusal(
+      `the level ${shown(text)} was beyond the receiver's range, and without such levels the median would be wrong`,
+      'Write the level as a number, and mark a level that was too strong with 1 in a column overload',
+      'file',
+    );
+  }
   if (value === undefined) return refuse('level', text, 'is not a number', 'Write a number alone, like -98.5 or -98,5');
   // Adding 0 turns -0 into 0.
   const level = Math.round(value * STEPS_PER_DB) / STEPS_PER_DB + 0;
   if (isPossibleLevel(level, unit)) return level;
   const fault = `is outside what a receiver can read in ${unit} (${POSSIBLE_LEVELS[unit].join(' to ')})`;
-  return refuse('level', text, fault, 'Check the unit, or remove the row if it stands for no reading');
+  return refuse(
+    'level',
+    text,
+    fault,
+    'Check the unit. Remove the row only if nothing was measured: without its weak or its strong levels, a median is wrong',
+  );
 }
 
 export function parseOverload(text: string): boolean | Refusal {

@@ -4,6 +4,26 @@ import { decimalPlaces } from './number.js';
 /** In the bsic column: the row is a cell's own level, though nothing of its identity was decoded. */
 export const UNKNOWN_CELL = 'unknown';
 
+/** In the bsic column: the row is a look, which is one attempt to decode the cells of the channel. */
+export const LOOK = 'look';
+
+/** The width of a channel comes first: if a file states both, the other is that of the bins that were summed. */
+export const BANDWIDTH_HEADINGS: readonly string[] = [
+  'channel bandwidth',
+  'integration bandwidth',
+  'bandwidth',
+  'bw',
+  'filter bandwidth',
+  'if bandwidth',
+  'ifbw',
+  'resolution bandwidth',
+  'res bw',
+  'rbw',
+  'bin width',
+  'joslas platums',
+  'полоса',
+];
+
 export const READINGS_LAYOUT: TableLayout = {
   columns: [
     {
@@ -36,6 +56,12 @@ export const READINGS_LAYOUT: TableLayout = {
       extent: decimalPlaces,
     },
     { name: 'position_error_m', decimal: true },
+    {
+      name: 'bandwidth_hz',
+      aliases: BANDWIDTH_HEADINGS.flatMap((name) => ['', 'Hz', 'kHz', 'MHz'].map((unit) => `${name} ${unit}`)),
+    },
+    { name: 'detector', aliases: ['trace detector', 'detector type', 'detektors', 'детектор'] },
+    { name: 'trace_mode', aliases: ['trace type', 'trace', 'hold', 'calculator'] },
   ],
   required: [['time'], ['point'], ['channel', 'frequency_mhz'], ['level'], ['unit']],
 };
@@ -59,4 +85,7 @@ export type ReadingValues = [
   lon: string,
   heightM: string,
   positionErrorM: string,
+  bandwidth: string,
+  detector: string,
+  traceMode: string,
 ];

@@ -1,5 +1,12 @@
 import { type Arrangement, measuredChannels } from '../arrangement/arrangement.js';
-import type { LevelUnit, Reading } from '../assessment/reading.js';
+import {
+  type CellIdentity,
+  decodedPart,
+  type LevelUnit,
+  lookAt,
+  type Reading,
+  type ReceiverInfo,
+} from '../assessment/reading.js';
 import { InputError, type Problem } from '../errors.js';
 import { memoize } from './memoize.js';
 import {
@@ -11,13 +18,15 @@ import {
   parsePoint,
   parseUnit,
 } from './reading-values.js';
-import { READINGS_LAYOUT, type ReadingValues } from './readings-columns.js';
+import { LOOK, READINGS_LAYOUT, type ReadingValues, UNKNOWN_CELL } from './readings-columns.js';
+import { ReadingsSettings } from './readings-settings.js';
 import { Refusal, shown } from './refusal.js';
 import { cutOff } from './row-shape.js';
 import { parsePlace, type StatedPlace } from './stated-place.js';
 import { readTable } from './table.js';
 import { fileLabel } from './text.js';
 import { TimeParser } from './time.js';
+import { TraceSpotter } from './trace-bins.js';
 
 export interface ReadingsFileOptions {
   arrangement: Arrangement;
@@ -38,7 +47,21 @@ type Parse<Value> = (text: string) => Value | Refusal;
 
 const CLOCK_ALONE = /^\d\d?(?::|\.\d\d(?:\.\d\d)?$)/;
 
+/** Undefined for a row that is the power in its channel. Zeros stand for an attempt that decoded nothing. */
+function cellOf(values: ReadingValues, channel: number): CellIdentity | undefined | Refusal {
+  const [, , , , , level, , , bsic, mcc, mnc, lac, id] = values;
+  if (!(bsic || mcc || mnc || lac || id)) return undefined;
+  if (bsic.toLowerCase() === LOOK) {
+    if (!(level || mcc || mnc || lac || id)) return lookAt(channel).cell;
+    return new Refusal('the row is a look, but has a level or an identity', 'Give those a row of their own');
+  }
+  const cell = parseCell(bsic, mcc, mnc, lac, id);
+  if (cell instanceof Refusal) return cell;
+  return decodedPart(cell) ?? (level === '' || bsic.toLowerCase() === UNKNOWN_CELL ? lookAt(channel).cell : undefined);
+}
+
 class ReadingParser {
+  private readonly trace: TraceSpotter;
   readonly times: TimeParser;
   private readonly pointOf: Parse<string>;
   private readonly placePoint: ReadingsFileOptions['placePoint'];
@@ -50,6 +73,7 @@ class ReadingParser {
 
   constructor({ arrangement, pointIds, placePoint, timezone }: ReadingsFileOptions) {
     this.placePoint = placePoint;
+    this.trace = new TraceSpotter(arrangement);
     this.times = new TimeParser(timezone);
     this.pointOf = memoize((text: string): string | Refusal => parsePoint(text, pointIds));
     const channels = measuredChannels(arrangement);
@@ -64,14 +88,17 @@ class ReadingParser {
   }
 
   parse(values: ReadingValues, unendedColumn?: string): Reading | Refusal {
-    const [time, date, pointText, channelText, frequency, levelText, unitText, flag, bsic, mcc, mnc, lac, id] = values;
+    const [time, date, pointText, channelText, frequency, levelText, unitText, flag, bsic, mcc] = values;
+    // A scanner may give the frequency that it measured for a cell, which is no sign of a trace.
+    const bins = frequency === '' || bsic || mcc ? undefined : this.trace.check(frequency);
+    if (bins) return bins;
     const timeMs = this.times.parse(date !== '' && CLOCK_ALONE.test(time) ? `${date} ${time}` : time);
     if (timeMs instanceof Refusal) return timeMs;
     const point = this.placedPoint(pointText, values);
     if (point instanceof Refusal) return point;
     const channel = this.agreedChannel(channelText, frequency);
     if (channel instanceof Refusal) return channel;
-    const cell = bsic || mcc || mnc || lac || id ? parseCell(bsic, mcc, mnc, lac, id) : undefined;
+    const cell = cellOf(values, channel);
     if (cell instanceof Refusal) return cell;
     const overload = flag === '' ? undefined : this.overloadOf(flag);
     if (overload instanceof Refusal) return overload;
@@ -129,33 +156,52 @@ class ReadingParser {
 
 /**
  * Streams the readings of a CSV file, a pipe or standard input (`-`) in the order of the file.
+ * `receiver` is null unless the row states a bandwidth other than that of a channel.
  * Readings are passed on as they come, so a caller that stores them must undo that if this rejects.
  */
 export async function readReadingsCsv(
   path: string,
   options: ReadingsFileOptions,
-  onReading: (reading: Reading) => void,
+  onReading: (reading: Reading, receiver: ReceiverInfo | null) => void,
 ): Promise<{ readings: number; badRows: number }> {
   const parser = new ReadingParser(options);
   const { encoding, onBadRow, onProgress } = options;
+  const warned = new Set<string>();
+  const warn = (cause: string, remedy: string): void => {
+    if (!warned.has(remedy)) options.onWarning?.({ file: fileLabel(path), cause, remedy });
+    warned.add(remedy);
+  };
+  const settings = new ReadingsSettings(warn);
   const isKnown = (text: string): boolean => parser.isKnown(text);
   const { rows, badRows } = await readTable(
     path,
-    { ...READINGS_LAYOUT, isKnown, encoding, onBadRow, onProgress },
+    {
+      ...READINGS_LAYOUT,
+      isKnown,
+      encoding,
+      onBadRow,
+      onProgress,
+      onTitle: (text) => settings.readTitle(text),
+      onHeader: (headings) => settings.useHeading(headings.get('bandwidth_hz') ?? ''),
+    },
     (values: string[], _line: number, unendedColumn?: string): Refusal | undefined => {
-      const reading = parser.parse(values as ReadingValues, unendedColumn);
+      const row = values as ReadingValues;
+      const reading = parser.parse(row, unendedColumn);
       if (reading instanceof Refusal) return reading;
-      onReading(reading);
+      // A cell's own level does not depend on a filter, but it can be a held one.
+      const receiver =
+        reading.level === null ? null : settings.ofRow(reading.cell ? undefined : row[17], row[18], row[19]);
+      if (receiver instanceof Refusal) return receiver;
+      onReading(reading, receiver);
       return undefined;
     },
   );
   const { unprovenDate } = parser.times;
   if (unprovenDate) {
-    options.onWarning?.({
-      file: fileLabel(path),
-      cause: `the date ${shown(unprovenDate)} and others like it were read with the day first`,
-      remedy: 'If the month is first, write them like 2026-05-17',
-    });
+    warn(
+      `the date ${shown(unprovenDate)} and others like it were read with the day first`,
+      'If the month is first, write them like 2026-05-17',
+    );
   }
   if (rows > 0) return { readings: rows, badRows };
   throw new InputError('file', {

@@ -1,11 +1,18 @@
 /** From the points of an SM.1809 scan to channels. */
 import type { MeasuredChannel } from '../arrangement/arrangement.js';
 import type { ReceiverInfo } from '../assessment/reading.js';
-import { bandOf, type ChannelPower, channelPowers, MAX_BIN_HZ, sweepFault } from '../sweeps/channel-power.js';
+import {
+  bandOf,
+  CHANNEL_WIDTH_HZ,
+  type ChannelPower,
+  channelPowers,
+  MAX_BIN_HZ,
+  sweepFault,
+} from '../sweeps/channel-power.js';
 import { Refusal } from './refusal.js';
 import type { Sm1809Header } from './sm1809-header.js';
+import { isChannelFilter } from './stated-settings.js';
 
-const CHANNEL_FILTER_HZ = { min: 100_000, max: 300_000 };
 const CENTRE_TOLERANCE_HZ = 5000;
 
 export interface ScanPlan {
@@ -17,11 +24,6 @@ export interface ScanPlan {
   isGuard(point: number): boolean;
   /** Takes the levels of those points, NaN for a missing one. */
   channelsOf(levelsDb: readonly number[]): ChannelPower[];
-}
-
-/** Near enough to a channel's width for one point to stand for it. The verdict allows for the difference. */
-export function isChannelFilter(filterHz: number): boolean {
-  return filterHz >= CHANNEL_FILTER_HZ.min && filterHz <= CHANNEL_FILTER_HZ.max;
 }
 
 export function planScans(header: Sm1809Header, channels: readonly MeasuredChannel[]): ScanPlan | Refusal {
@@ -55,8 +57,11 @@ export function planScans(header: Sm1809Header, channels: readonly MeasuredChann
   const fault = sweepFault(shape, channels);
   if (fault) {
     const range = `${band.fromHz / 1e3} to ${band.toHz / 1e3} kHz`;
+    const bins = !summable && filterHz < CHANNEL_WIDTH_HZ && centred.length > 0;
     return new Refusal(
-      fault,
+      bins
+        ? `these are bins of a trace: a filter of ${filterHz / 1e3} kHz holds only a part of a channel, and the points are too few or too coarse to be summed`
+        : fault,
       `Scan ${range} with a step and a filter of 25 kHz, or the channel centres with a filter of 200 kHz`,
     );
   }

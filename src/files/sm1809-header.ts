@@ -4,6 +4,7 @@ import type { Position } from '../geo/geodesy.js';
 import { parseDecimal, parseInteger } from './number.js';
 import { parseUnit } from './reading-values.js';
 import { Refusal, shown } from './refusal.js';
+import { parseHertz, plainLine } from './stated-settings.js';
 
 const KEYS = [
   'FileType',
@@ -28,9 +29,6 @@ const REQUIRED: readonly HeaderKey[] = ['FreqStart', 'FreqStop', 'FilterBandwidt
 const KEY_PATTERN = KEYS.map((key) => key.replace(/\B[A-Z]/g, '[ _]?$&')).join('|');
 /** The key, perhaps a unit in brackets, and the value. */
 const FIELD = new RegExp(`^(${KEY_PATTERN})(?: ?[([](\\w+)[)\\]])?(?:[\\s:=;,|]+(.*))?$`, 'i');
-const HZ_IN: Readonly<Record<string, number>> = { hz: 1, khz: 1e3, mhz: 1e6, ghz: 1e9 };
-const EXTREME_DETECTOR = /peak|max|min|\b(?:q?pk?|qp|pos|neg)/i;
-const MAX_LINE_CHARS = 1000;
 
 export interface Sm1809Header {
   startHz: number;
@@ -44,9 +42,9 @@ export interface Sm1809Header {
 
 /** Undefined for any other line. A spreadsheet adds quotes, and pads the line with separators. */
 export function headerField(line: string): [HeaderKey, string] | undefined {
-  const [, name, unit = '', value = ''] = FIELD.exec(line.slice(0, MAX_LINE_CHARS).replaceAll('"', '').trim()) ?? [];
+  const [, name, unit = '', value = ''] = FIELD.exec(plainLine(line)) ?? [];
   const key = KEYS.find((each) => each.toLowerCase() === name?.replace(/[ _]/g, '').toLowerCase());
-  return key && [key, `${value.replace(/[\s,;|]+$/, '')}${/hz$/i.test(unit) ? unit : ''}`];
+  return key && [key, `${value}${/hz$/i.test(unit) ? unit : ''}`];
 }
 
 export function looksLikeSm1809(firstLines: readonly string[]): boolean {
@@ -54,22 +52,12 @@ export function looksLikeSm1809(firstLines: readonly string[]): boolean {
   return keys.has('FreqStart') && keys.has('FreqStop');
 }
 
-/** A reading of the strongest or weakest moment is not the channel's power, and no correction makes it so. */
-export function isExtremeDetector(detector: string): boolean {
-  return EXTREME_DETECTOR.test(detector);
-}
-
-function parseHertz(text: string): number {
-  const [, digits = '', unit = 'khz'] = /^(.*?)\s*([kmg]?hz)?$/.exec(text.toLowerCase()) ?? [];
-  return (parseDecimal(digits) ?? Number.NaN) * (HZ_IN[unit] ?? Number.NaN);
-}
-
 export function parseHeader(fields: HeaderFields): Sm1809Header | Refusal {
   const missing = REQUIRED.filter((key) => !fields[key]);
   if (missing.length > 0) {
     return new Refusal(
       `the SM.1809 header has no ${missing.join(', no ')}`,
-      'Put each above the scans as a name and a value, or check --format',
+      'Put each above the scans as a name and the value that the instrument was set to',
     );
   }
   const text = (key: HeaderKey): string => fields[key] ?? '';
@@ -89,10 +77,6 @@ export function parseHeader(fields: HeaderFields): Sm1809Header | Refusal {
   const unit = parseUnit(text('LevelUnits'));
   if (unit instanceof Refusal) return unit;
   const detector = fields.Detector || undefined;
-  if (detector && isExtremeDetector(detector)) {
-    const cause = `the detector ${shown(detector)} keeps an extreme of the level, not its power`;
-    return new Refusal(cause, 'Record again with an RMS, average or sample detector, and no hold');
-  }
   return { startHz, stopHz, points, filterHz, unit, date: text('Date'), detector };
 }
 

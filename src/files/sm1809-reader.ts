@@ -12,7 +12,8 @@ import { RowSplitter } from './rows.js';
 import { planScans, type ScanPlan } from './sm1809-channels.js';
 import { ScanClock } from './sm1809-clock.js';
 import { type HeaderFields, headerField, headerPosition, parseHeader, type Sm1809Header } from './sm1809-header.js';
-import { MAX_LISTED_BAD_ROWS, type TableCounts } from './table.js';
+import { holdRefusal } from './stated-settings.js';
+import { MAX_LISTED_BAD_ROWS, type TableCounts, tooManyBadRows } from './table.js';
 import { fileLabel, type Line, readLines } from './text.js';
 
 /** A whole scan is one line, and may have 100,000 points. */
@@ -80,6 +81,8 @@ class Sm1809Reader {
       return;
     }
     const [key, value] = headerField(line.text) ?? [];
+    const held = key === 'LocationName' ? undefined : holdRefusal(line.text);
+    if (held) this.refuse(line.number, held);
     if (key) {
       // Joined files bring a header each.
       if (this.body) [this.fields, this.body] = [{}, undefined];
@@ -115,12 +118,18 @@ class Sm1809Reader {
         'If the month is first, write it like 2026-05-17',
       );
     if (!header.detector) this.warn('the header names no detector', 'Make sure that the levels are not peaks');
+    if ((plan.receiver.stepHz ?? 0) > 2 * header.filterHz) {
+      this.warn(
+        'the points are more than two filters apart, so a narrow signal is missed or reads too high',
+        'Scan with a step that is no wider than the filter',
+      );
+    }
     const position = headerPosition(fields);
     const apartM = position ? distanceM(position, options.point) : 0;
     if (apartM > MAX_POSITION_OFFSET_M + (options.point.positionErrorM ?? 0)) {
       this.warn(
         `its position is ${Math.round(apartM)} m from the point ${shown(options.point.id)}, whose own is used`,
-        'Check --point',
+        'Give the file to the point at which it was recorded',
       );
     }
     return { header, plan, clock };
@@ -145,7 +154,7 @@ class Sm1809Reader {
       const levelDb = NO_LEVEL.test(cell) ? Number.NaN : parseLevel(cell, unit);
       if (levelDb instanceof Refusal) {
         // A placeholder beside the plan must not cost the levels of the plan.
-        if (!plan.isGuard(plan.firstPoint + levelsDb.length)) return levelDb;
+        if (levelDb.scope === 'file' || !plan.isGuard(plan.firstPoint + levelsDb.length)) return levelDb;
         this.warn(
           `${levelDb.cause}, so a guard channel has no reading`,
           'Correct such levels, or leave them empty',
@@ -174,16 +183,13 @@ class Sm1809Reader {
     this.warned.add(remedy);
   }
 
-  private refuse(line: number, { cause, remedy }: Refusal): void {
+  private refuse(line: number, { cause, remedy, scope }: Refusal): void {
+    if (scope === 'file') this.stop({ line, cause, remedy });
     this.counts.badRows++;
     const problem = { file: this.file, line, cause, remedy };
     if (this.options.onBadRow) this.options.onBadRow(problem);
     else if (this.problems.length < MAX_LISTED_BAD_ROWS) this.problems.push(problem);
-    else
-      this.stop({
-        cause: `there are more bad rows, and reading stopped at line ${line}`,
-        remedy: 'Correct them, or leave them out with --skip-bad-rows',
-      });
+    else this.stop(tooManyBadRows(line));
   }
 
   private stop(problem: Problem): never {

@@ -4,14 +4,14 @@ import { InputError } from '../errors.js';
 import type { PointSetup } from '../store/readings-log.js';
 import { CHANNEL_WIDTH_HZ } from '../sweeps/channel-power.js';
 import { guardFormula } from './csv-cell.js';
-import { isChannelFilter } from './sm1809-channels.js';
-import { isExtremeDetector } from './sm1809-header.js';
+import { isExtremeDetector } from './detector.js';
+import { isChannelFilter } from './stated-settings.js';
 
 const DAY_SECONDS = 86_400;
 /** Readings further apart than this are not one scan. */
 const MAX_SCAN_MS = 300_000;
 const CHUNK_CHARS = 65_536;
-const NARROW_DOWN = 'Export each part with --from and --to, or use --format csv';
+const NARROW_DOWN = 'Export each part with --from and --to';
 
 /** Readings in the order of time. It is called more than once, since the header describes all the scans. */
 export type ReadingSource = () => Iterable<readonly (readonly [Reading, PointSetup])[]>;
@@ -55,14 +55,18 @@ function isoOf(second: number): string {
   return new Date(second * 1000).toISOString().replace('.000', '');
 }
 
+/** The width in which a receiver's levels are the power. Summed bins make a channel, whatever the width of one. */
+export function filterHzOf(receiver: PointSetup['receiver']): number {
+  return (receiver?.stepHz === undefined ? receiver?.bandwidthHz : undefined) ?? CHANNEL_WIDTH_HZ;
+}
+
 function constantsOf({ unit }: Reading, { point, receiver }: PointSetup): Constants {
   return {
     point: point.id,
     latitude: angleText(point.lat, 2, 'NS'),
     longitude: angleText(point.lon, 3, 'EW'),
     unit,
-    // Summed bins are a channel's power, whatever the width of one.
-    filterHz: (receiver?.stepHz === undefined ? receiver?.bandwidthHz : undefined) ?? CHANNEL_WIDTH_HZ,
+    filterHz: filterHzOf(receiver),
     detector: receiver?.detector ?? 'Unknown',
   };
 }
@@ -81,7 +85,7 @@ function checkWritable({ unit, filterHz, detector }: Constants): void {
   if (isChannelFilter(filterHz) && !isExtremeDetector(detector)) return;
   refuse(
     `levels taken in ${filterHz / 1e3} kHz with the detector ${detector} would not read back as channel power`,
-    'Use --format csv',
+    'Record again with a filter of 200 kHz and an RMS, average or sample detector',
   );
 }
 

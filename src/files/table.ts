@@ -17,6 +17,18 @@ export interface TableOptions extends TableLayout, TextOptions {
   isKnown: (text: string) => boolean;
   /** Takes each bad row, and reading goes on. Without it, bad rows end in one InputError. */
   onBadRow?: (problem: Problem) => void;
+  /** Takes each line above the header, and returns why if that line rules the table out. */
+  onTitle?: (text: string) => Refusal | undefined;
+  /** Takes the file's own heading of each column that it has, by the column's name. */
+  onHeader?: (headings: ReadonlyMap<string, string>) => void;
+}
+
+/** It does not advise skipping them: if the bad rows are the weak or the strong levels, the rest give a wrong median. */
+export function tooManyBadRows(line: number): Problem {
+  return {
+    cause: `there are more bad rows, and reading stopped at line ${line}`,
+    remedy: 'Correct them, and try again',
+  };
 }
 
 /**
@@ -98,6 +110,10 @@ class TableReader {
         if (header.missing.length === 0) {
           const body = { splitter, header, shape: this.acceptHeader(row, header, splitter) };
           this.checkTitles(splitter.split(lines, 0, index, header.headings.length), header);
+          for (const title of lines.slice(0, index)) {
+            const refusal = this.options.onTitle?.(title.text);
+            if (refusal) this.refuse(title.number, refusal);
+          }
           this.waiting = lines.slice(index + row.lineCount);
           return body;
         }
@@ -130,7 +146,9 @@ class TableReader {
     if (header.duplicate) this.refuse(row.line, header.duplicate);
     // Only for the evidence: headings in Latvian or Russian settle the code page of the rows.
     if (row.undecoded) this.codePages.decode(row.cells, (text) => this.matcher.isHeading(text));
-    return new RowShape(header, this.options.columns, splitter.delimiter);
+    const { columns, onHeader } = this.options;
+    onHeader?.(new Map(columns.map(({ name }, at) => [name, header.headings[header.positions[at] ?? -1] ?? ''])));
+    return new RowShape(header, columns, splitter.delimiter);
   }
 
   /** Sorting a sheet or joining files can put data above the header, where it would pass for a title. */
@@ -157,7 +175,8 @@ class TableReader {
       body.header = header;
       body.shape = this.acceptHeader(row, header, body.splitter);
     } else if (!SEP_LINE.test(row.cells.join(body.splitter.delimiter))) {
-      this.refuse(row.line, refusal);
+      // Joined files repeat their titles too.
+      this.refuse(row.line, this.options.onTitle?.(row.cells.join(body.splitter.delimiter)) ?? refusal);
     }
   }
 
@@ -183,10 +202,7 @@ class TableReader {
     } else if (this.problems.length < MAX_LISTED_BAD_ROWS) {
       this.problems.push(problem);
     } else {
-      this.stop({
-        cause: `there are more bad rows, and reading stopped at line ${line}`,
-        remedy: 'Correct them, or leave them out with --skip-bad-rows',
-      });
+      this.stop(tooManyBadRows(line));
     }
   }
 

@@ -118,7 +118,7 @@ export class TimeParser {
     if (secondTimeMs === undefined) return timeMs;
     return new Refusal(
       `${shown(text)} happened twice in ${this.timezoneName}, where the clocks went back`,
-      'Add the offset from UTC to the time, or give a fixed one, such as --timezone +03:00',
+      'Add the offset from UTC to the time. Only if the clock was not changed, give its fixed offset, such as --timezone +03:00',
     );
   }
 }

@@ -72,6 +72,39 @@ describe('uncalibrated levels', () => {
   });
 });
 
+describe('looks', () => {
+  it('come back from the store as they were, and are stored once', async () => {
+    const { file, write } = stationFile();
+    const look = '2026-05-17T10:00:00.000Z,north,960,,dBm,0,look,,,,\n';
+    const text = `time,point,channel,level,unit,overload,bsic,mcc,mnc,lac,cell_id\n${look.repeat(3)}2026-05-17T10:00:01.000Z,north,960,-95,dBm,0,,,,,\n`;
+    const csv = write('a.csv', text);
+    await cli(['import', '-c', file, csv]);
+    await cli(['import', '-c', file, csv]);
+    expect((await cli(['export', '-c', file])).stdout).toBe(text);
+    expect(await cli(['export', '-c', file, '--format', 'sm1809'])).toMatchObject({ code: 0, stderr: '' });
+    expect(JSON.parse((await cli(['cells', '-c', file, '--json'])).stdout)).toEqual({ cells: [] });
+  });
+});
+
+describe('what a file says of its instrument', () => {
+  it.each(['assess', 'import'])('%s refuses a max hold', async (command) => {
+    const { file, write } = stationFile();
+    const held = write('a.txt', sm1809(['10:00:00,20,30,20'], { TraceMode: 'MaxHold' }));
+    expect(await cli([command, '-c', file, '--skip-bad-rows', `north=${held}`])).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('"MaxHold" keeps an extreme'),
+    });
+  });
+
+  it('a bandwidth column is stored, and an export that loses it says so', async () => {
+    const { file, write } = stationFile();
+    const csv = write('a.csv', 'time,point,channel,level,unit,bw\n2026-05-17T10:00Z,north,960,-95,dBm,120 kHz\n');
+    await cli(['import', '-c', file, csv]);
+    expect((await cli(['export', '-c', file, '--format', 'sm1809'])).stdout).toContain('FilterBandwidth 120\n');
+    expect((await cli(['export', '-c', file])).stderr).toContain('not all taken as the mean power in 200 kHz');
+  });
+});
+
 describe('export as SM.1809', () => {
   const HEADER = 'time,point,channel,level,unit\n';
   const scan = (time, a, b, point = 'north') => `${time}Z,${point},960,${a},dBm\n${time}Z,${point},961,${b},dBm\n`;

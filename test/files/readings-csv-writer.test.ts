@@ -19,7 +19,7 @@ test('what is written is read back exactly', async () => {
     bsic: maybe(fc.nat(63)),
     mcc: maybe(fc.constantFrom('250', '001')),
     mnc: maybe(fc.constantFrom('00', '01', '001', '99')),
-    lac: maybe(fc.nat(65_535)),
+    lac: maybe(fc.integer({ min: 1, max: 65_535 })),
     cellId: maybe(fc.nat(65_535)),
   });
   const common = {

@@ -201,3 +201,28 @@ describe('a named pipe', () => {
     expect(await done).toEqual({ readings: 1000, badRows: 0 });
   });
 });
+
+describe('identities that were not decoded', () => {
+  const NOBODY = { bsic: null, mcc: null, mnc: null, lac: null, cellId: null };
+  const LOOK = { ...READING, level: null, cell: NOBODY };
+  const readRow = (cells) => read(`${HEADER.trim()},bsic,mcc,mnc,lac,cell_id\n${TIME},north,955,${cells}\n${ROW}`);
+
+  test.each([
+    ['-98.5,dBm,,0,0,0,0', READING],
+    ['-98.5,dBm,0,000,00,0,0', READING],
+    [',,0,0,0,0,0', LOOK],
+    [',,Look,,,,', LOOK],
+    [',dBm,unknown,,,,', LOOK],
+    ['-98.5,dBm,unknown,0,0,0,0', { ...READING, cell: NOBODY }],
+    ['-98.5,dBm,29,0,0,0,0', { ...READING, cell: { ...NOBODY, bsic: 29 } }],
+    ['-98.5,dBm,0,,,,', { ...READING, cell: { ...NOBODY, bsic: 0 } }],
+  ])('%s', async (cells, reading) => {
+    expect((await readRow(cells)).readings).toStrictEqual([reading, READING]);
+  });
+
+  test('a look has no level', async () => {
+    expect((await readRow('-98.5,dBm,look,,,,')).problems).toMatchObject([
+      { cause: expect.stringContaining('a look') },
+    ]);
+  });
+});

@@ -95,7 +95,19 @@ describe('an SM.1809 file', () => {
   it.each([
     [{ Detector: 'Peak' }, 'extreme'],
     [{ Detector: 'MaxHold' }, 'extreme'],
-    [{ FilterBandwidth: '9' }, 'too coarse'],
+    [{ Detector: 'Negative Peak' }, 'extreme'],
+    [{ Detector: 'Normal' }, 'extreme'],
+    [{ Detector: 'QP' }, 'extreme'],
+    [{ TraceMode: 'MaxHold' }, 'extreme'],
+    [{ TraceMode: 'MinHold' }, 'extreme'],
+    [{ 'Trace Type:': 'MAXH' }, 'extreme'],
+    [{ trace_1_mode: 'Minimum' }, 'extreme'],
+    [{ DetectorType: 'PK+' }, 'extreme'],
+    [{ MaxHold: 'Y' }, 'extreme'],
+    [{ Note: 'ten minutes in max. hold' }, 'extreme'],
+    [{ TraceMode: 'View' }, 'old trace'],
+    [{ FilterBandwidth: '9' }, 'bins of a trace'],
+    [{ FilterBandwidth: '9', FreqStop: '922000', DataPoints: '1' }, 'bins of a trace'],
     [{ FreqStart: '922100', FreqStop: '922500' }, 'too coarse'],
     [{ FreqStart: '88000', FreqStop: '88100' }, 'outside the band'],
     [{ FilterBandwidth: undefined }, 'no FilterBandwidth'],
@@ -104,6 +116,25 @@ describe('an SM.1809 file', () => {
     [{ DataPoints: '4', FreqStop: '922600' }, 'line 15: the scan has 3 levels'],
   ])('is refused with %o', async (fields, cause) => {
     await expect(read(sm1809([SCAN], fields))).rejects.toThrow(cause);
+  });
+
+  it.each([
+    { TraceMode: 'ClearWrite' },
+    { TraceMode: 'Average', Detector: 'Average/RMS' },
+    { Detector: 'PAV', MaxHold: 'off' },
+    { Note: 'no max hold', LocationName: 'Peak Hold Farm', Measurement: '15 min', Threshold: '-100' },
+  ])('is read with %o', async (fields) => {
+    expect((await read(sm1809([SCAN], fields))).levels).toHaveLength(3);
+  });
+
+  it('is refused for a hold in a later header, also when bad rows are skipped', async () => {
+    const joined = `${sm1809([SCAN])}TraceMode MaxHold\n${sm1809([SCAN])}`;
+    await expect(read(joined, { onBadRow: () => {} })).rejects.toThrow('extreme');
+  });
+
+  it('warns of gaps between the bins', async () => {
+    const { warnings } = await read(sm1809(['10:00:00,1,2,3,4,5'], { FilterBandwidth: 9, DataPoints: 5 }));
+    expect(warnings).toEqual([expect.stringContaining('two filters apart')]);
   });
 
   it('names a placeholder level and a cut last line', async () => {
