@@ -44,6 +44,7 @@ def idn(sequence, start):
     return say(f"IDN,{sequence},1,{start},RX-1,,,,,")
 
 
+LOOK = read(None, cell=cell())
 RX1 = {"driver": "pgsmr", "model": "RX-1"}
 GGA = nmea("GPGGA,101500.00,5623.526,N,02810.806,E,1,09,0.9,121.0,M,19.0,M,,")
 LETTERED = next(lvl(n, -90) for n in range(999) if not lvl(n, -90)[-4:-2].isdigit())
@@ -59,11 +60,21 @@ valid = [
     case("a cell with its own level", say("CEL,1,960,-101.5,dBm,42,250,07,7801,65535"),
          read(-101.5, cell=cell(42, "250", "07", 7801, 65535))),
     case("a cell with no level and only a BSIC", say("CEL,1,960,,dBm,0,,,,"), read(None, cell=cell(0))),
+    case("guard channels", say("LVL,1,951,-90,dBm") + say("LVL,2,977,-91,dBm"), read(-90, channel=951) + read(-91, channel=977)),
+    case("a failed look, and a look that finds two cells",
+         say("LOK,1,960") + say("LOK,2,960") + say("CEL,3,960,-99,dBm,42,,,,") + say("CEL,4,960,-104,dBm,9,,,,"),
+         LOOK + LOOK + read(-99, cell=cell(42)) + read(-104, cell=cell(9))),
+    case("a cell of zeros is a look", say("CEL,1,960,-99,dBm,0,000,00,0,0"), LOOK),
+    case("a cell of zeros after LOK is the same look", say("LOK,1,960") + say("CEL,2,960,,dBm,0,000,00,0,0"), LOOK),
+    case("zeros beside a BSIC are not decoded", say("CEL,1,960,-99,dBm,42,000,00,0,0"), read(-99, cell=cell(42))),
+    case("a look with an added field", say("LOK,1,960,new"), LOOK),
     case("identity", say("IDN,0,1,17,RX-1,A0042,1.4.0,200000,rms,20.5"),
          info=[{**RX1, "serialNumber": "A0042", "firmware": "1.4.0", "bandwidthHz": 200000, "detector": "rms", "gainDb": 20.5}]),
     case("an unchanged identity is reported once", idn(0, 1) + lvl(1, -90) + idn(2, 1), read(-90), info=[RX1]),
     case("an error report", lvl(1, -90) + say("ERR,2,PLL,no lock") + lvl(3, -91), read(-90, -91), {"receiver-error": 1}),
-    case("a later version with added fields", say("IDN,0,2,,RX-1,,,,,,new") + say("CEL,1,960,,dBm,9,,,,,new"),
+    case("a second failure to tune", say("ERR,1,PLL,no lock") + say("ERR,2,TEMP,") + say("ERR,3,PLL,") + lvl(4, -91), read(-91),
+         {"receiver-error": 3, "not-measuring": 1}),
+    case("a later version with added fields", say("IDN,0,3,,RX-1,,,,,,new") + say("CEL,1,960,,dBm,9,,,,,new"),
          read(None, cell=cell(9)), info=[RX1]),
     case("an unknown type leaves no gap", lvl(1, -90) + say("TMP,2,41.5") + lvl(3, -91), read(-90, -91), {"unknown-type": 1}),
     case("GNSS on the same port", lvl(1, -90) + GGA + nmea("PGSMRX,LVL,2,960,-1,dBm") + lvl(2, -91), read(-90, -91)),
@@ -106,7 +117,12 @@ invalid = [
     malformed("an identity with no model", "IDN,0,1,,,,,,,"),
     case("impossible levels", run(1, -999, -174.01, 30.01, -90), read(-90), {"impossible-level": 3}),
     case("an impossible cell level", say("CEL,1,960,99,dBm,1,,,,"), [], {"impossible-level": 1}),
-    case("a channel outside the plan", say("LVL,1,974,-90,dBm"), [], {"unplanned-channel": 1}),
+    case("a channel beyond the guard channels", say("LVL,1,978,-90,dBm") + say("LOK,2,950"), [], {"unplanned-channel": 2}),
+    malformed("a look with no channel", "LOK,1"),
+    malformed("an identity of version 0", "IDN,0,0,,RX-1,,,,,"),
+    case("levels count only while the detector averages",
+         say("IDN,0,2,,RX-1,,,,max hold,") + lvl(1, -80) + say("IDN,2,2,,RX-1,,,,rms,") + lvl(3, -90), read(-90),
+         {"not-measuring": 1}, [{**RX1, "detector": "max hold"}, {**RX1, "detector": "rms"}]),
     case("a gap", lvl(1, -90) + lvl(5, -91), read(-90, -91), {"sequence-gap": 1}),
     case("a gap across the wrap", lvl(65534, -90) + run(0, -91, -92), read(-90, -91, -92), {"sequence-gap": 1}),
     case("a lost overload leaves no level", lvl(1, -90) + say("OVL,2,960,-20,dBm").replace("OVL", "LVL") + lvl(3, -91),
@@ -124,7 +140,12 @@ invalid = [
 commands = [{
     "channels": list(range(955, 974)),
     "output": nmea("PGSMC,CHN,2,1,955,956,957,958,959,960,961,962,963,964") + nmea("PGSMC,CHN,2,2,965,966,967,968,969,970,971,972,973"),
+}, {
+    "channels": list(range(951, 978)),
+    "output": nmea("PGSMC,CHN,3,1,951,952,953,954,955,956,957,958,959,960") + nmea("PGSMC,CHN,3,2,961,962,963,964,965,966,967,968,969,970")
+              + nmea("PGSMC,CHN,3,3,971,972,973,974,975,976,977"),
 }]
 
-vectors = {"version": 1, "channels": list(range(955, 974)), "valid": valid, "invalid": invalid, "commands": commands}
+vectors = {"version": 2, "channels": list(range(955, 974)), "guardChannels": [*range(951, 955), *range(974, 978)],
+           "valid": valid, "invalid": invalid, "commands": commands}
 Path(__file__).with_name("vectors.json").write_text(json.dumps(vectors) + "\n")

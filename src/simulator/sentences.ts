@@ -1,4 +1,10 @@
-import type { CellLevel, ChannelLevel, Measurement, ReceiverInfo } from '../assessment/reading.js';
+import {
+  type CellLevel,
+  type ChannelLevel,
+  isLook,
+  type Measurement,
+  type ReceiverInfo,
+} from '../assessment/reading.js';
 import { frame } from '../receivers/pgsmr/framing.js';
 import { PROTOCOL_VERSION, RECEIVER_ADDRESS, type SentenceType } from '../receivers/pgsmr/messages.js';
 import { SEQUENCE_MODULUS } from '../receivers/pgsmr/sequence.js';
@@ -25,6 +31,7 @@ export function cellSentence(sequence: number, { channel, level, unit, overload,
 }
 
 export function measurementSentence(sequence: number, measurement: Measurement): string {
+  if (isLook(measurement)) return sentence('LOK', sequence, [measurement.channel]);
   return measurement.cell ? cellSentence(sequence, measurement) : levelSentence(sequence, measurement);
 }
 

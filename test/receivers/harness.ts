@@ -9,12 +9,16 @@ export const vectors = JSON.parse(
   readFileSync(new URL('../../firmware-protocol/vectors.json', import.meta.url), 'utf8'),
 );
 
-export const channels = vectors.channels.map((channel) => ({
+const described = (channel) => ({
   channel,
   uplinkMhz: 876.2 + 0.2 * (channel - 955),
   downlinkMhz: 921.2 + 0.2 * (channel - 955),
   preferential: 'shared',
-}));
+});
+
+export const channels = vectors.channels.map(described);
+const guardChannels = vectors.guardChannels.map((channel) => ({ ...described(channel), guard: true }));
+export const measured = [...channels, ...guardChannels].sort((a, b) => a.channel - b.channel);
 
 /** Written apart from the product's builders, so that they cannot share a mistake. */
 export function nmea(body) {
@@ -54,7 +58,7 @@ export function supervise(config, options = {}) {
 /** What the whole pipeline makes of one connection that delivers these chunks. */
 export async function decode(chunks, config = {}) {
   const buffers = chunks.map((chunk) => Buffer.from(chunk, 'latin1'));
-  const host = create(config, { openPort: () => Readable.from(buffers) });
+  const host = create(config, { channels: measured, openPort: () => Readable.from(buffers) });
   while (host.health().state !== 'disconnected') await new Promise(setImmediate);
   await host.supervisor.stop();
   return { measurements: host.measurements, info: host.info, rejected: host.health().rejected };

@@ -20,7 +20,7 @@ test('the builders write what the specification says', () => {
   expect(levelSentence(2, { ...level, overload: true })).toBe(nmea('PGSMR,OVL,2,960,-97.26,dBm'));
   expect(cellSentence(3, { ...level, cell })).toBe(nmea('PGSMR,CEL,3,960,-97.26,dBm,42,250,07,7801,'));
   expect(cellSentence(4, { ...level, cell, overload: true })).toBe(nmea('PGSMR,CEL,4,960,,dBm,42,250,07,7801,'));
-  expect(identitySentence(0, { model: 'RX-1', gainDb: 0 }, 5)).toBe(nmea('PGSMR,IDN,0,1,5,RX-1,,,,,0'));
+  expect(identitySentence(0, { model: 'RX-1', gainDb: 0 }, 5)).toBe(nmea('PGSMR,IDN,0,2,5,RX-1,,,,,0'));
   expect(errorSentence(5, 'PLL')).toBe(nmea('PGSMR,ERR,5,PLL,'));
 });
 
@@ -69,7 +69,7 @@ test('a restart of the simulated receiver costs nothing', async () => {
   const before = receiver.sweep();
   receiver.restart();
   const after = receiver.sweep();
-  expect(after).toMatch(/^\$PGSMR,IDN,0,1,2,/);
+  expect(after).toMatch(/^\$PGSMR,IDN,0,2,2,/);
   const { measurements, rejected } = await decode([before, after]);
   expect([measurements.length, rejected]).toEqual([38, {}]);
 });

@@ -16,7 +16,7 @@ describe.each(['valid', 'invalid'])('%s conformance vectors', (group) => {
 test('every example in the specification is accepted', async () => {
   const text = readFileSync(new URL('../../firmware-protocol/README.md', import.meta.url), 'utf8');
   const examples = text.match(/^\$PGSM.*$/gm);
-  expect(examples).toHaveLength(8);
+  expect(examples).toHaveLength(10);
   for (const example of examples) {
     const { rejected } = await decode([`${example}\r\n`]);
     expect(rejected, example).toEqual(example.includes(',ERR,') ? { 'receiver-error': 1 } : {});

@@ -2,16 +2,19 @@ import type { DriverContext, RejectCause } from '../driver.js';
 import { FieldReader } from './fields.js';
 import { type FrameSink, unframe } from './framing.js';
 import { type Message, RECEIVER_ADDRESS, readMessage, SENTENCE_TYPES } from './messages.js';
+import type { Reporter } from './reporter.js';
 import { SEQUENCE_MODULUS, SequenceFilter, type SequenceSink } from './sequence.js';
 
 /** Takes the lines of one connection through framing, fields and the sequence check, and reports the outcome. */
 export class Decoder implements FrameSink, SequenceSink<Message> {
   readonly restarted: () => void;
   private readonly context: DriverContext;
+  private readonly reporter: Reporter;
   private readonly fields = new FieldReader();
   private readonly sequence = new SequenceFilter<Message>(this);
 
-  constructor(context: DriverContext, onRestart: () => void) {
+  constructor(context: DriverContext, reporter: Reporter, onRestart: () => void) {
+    this.reporter = reporter;
     this.context = context;
     this.restarted = onRestart;
   }
@@ -40,10 +43,7 @@ export class Decoder implements FrameSink, SequenceSink<Message> {
   }
 
   fresh(message: Message): void {
-    if (message.kind === 'measurement') this.context.measurement(message.measurement);
-    else if (message.kind === 'identity') this.context.info(message.info);
-    else if (message.kind === 'error') this.context.fault(message.text);
-    else this.reject(message.cause);
+    this.reporter.report(message);
   }
 
   reject(cause: RejectCause): void {

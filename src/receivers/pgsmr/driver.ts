@@ -9,6 +9,7 @@ import { withPort } from '../transports/port.js';
 import { channelListCommand } from './channel-list.js';
 import { Decoder } from './decoder.js';
 import { MAX_LINE_BYTES } from './framing.js';
+import { Reporter } from './reporter.js';
 
 const schema = z.strictObject({
   driver: z.literal('pgsmr'),
@@ -26,7 +27,7 @@ async function readSentences(port: Duplex | Readable, config: PgsmrConfig, conte
     if (!config.sendChannelList || !(port instanceof Duplex) || !port.writable || port.writableLength > 0) return;
     port.write(channelListCommand(context.channels.map(({ channel }) => channel)));
   };
-  const decoder = new Decoder(context, sendChannelList);
+  const decoder = new Decoder(context, new Reporter(context, 1000 * config.silenceSeconds), sendChannelList);
   const guard = new LineGuard(MAX_LINE_BYTES, (cause) => context.reject(cause));
   // Lines stay bytes: it is faster, and a UTF-8 decoder would carry half a character of noise into the next line.
   const lines = new ReadlineParser({ delimiter: '\n', encoding: undefined });

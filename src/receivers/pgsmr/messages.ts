@@ -1,9 +1,17 @@
-import type { CellLevel, ChannelLevel, Measurement, ReceiverInfo } from '../../assessment/reading.js';
+import {
+  type CellLevel,
+  type ChannelLevel,
+  decodedPart,
+  lookAt,
+  type Measurement,
+  type ReceiverInfo,
+} from '../../assessment/reading.js';
 import type { FieldReader } from './fields.js';
 
 export const RECEIVER_ADDRESS = 'PGSMR';
-export const PROTOCOL_VERSION = 1;
-export const SENTENCE_TYPES = ['LVL', 'OVL', 'CEL', 'IDN', 'ERR'] as const;
+export const PROTOCOL_VERSION = 2;
+const FIRST_VERSION = 1;
+export const SENTENCE_TYPES = ['LVL', 'OVL', 'CEL', 'LOK', 'IDN', 'ERR'] as const;
 export type SentenceType = (typeof SENTENCE_TYPES)[number];
 
 export const MAX_CHANNEL = 65_535;
@@ -16,6 +24,7 @@ const SHORT_TEXT = /^.{1,64}$/;
 /** What one checksummed sentence says. */
 export type Message =
   | { kind: 'measurement'; measurement: Measurement }
+  | { kind: 'look'; measurement: CellLevel }
   | { kind: 'identity'; info: ReceiverInfo }
   | { kind: 'error'; text: string }
   | { kind: 'refused'; cause: 'malformed' | 'unknown-type' };
@@ -39,11 +48,12 @@ function readCell(fields: FieldReader): CellLevel {
     cellId: fields.skipEmpty() ? null : fields.integer(MAX_UINT16),
   };
   if (cell.bsic === null && cell.mcc === null) fields.valid = false;
-  return { channel, level, unit, cell };
+  const decoded = decodedPart(cell);
+  return decoded ? { channel, level, unit, cell: decoded } : lookAt(channel);
 }
 
 function readIdentity(fields: FieldReader): ReceiverInfo {
-  if (fields.integer(MAX_UINT16) < PROTOCOL_VERSION) fields.valid = false;
+  if (fields.integer(MAX_UINT16) < FIRST_VERSION) fields.valid = false;
   // The start number does its work by making this sentence differ from that of the previous start.
   if (!fields.skipEmpty()) fields.integer(MAX_UINT32);
   const info: ReceiverInfo = { driver: 'pgsmr', model: fields.text(SHORT_TEXT) };
@@ -69,6 +79,8 @@ function readKnown(type: SentenceType, fields: FieldReader): Message {
       return { kind: 'measurement', measurement: { ...readLevel(fields), overload: true } };
     case 'CEL':
       return { kind: 'measurement', measurement: readCell(fields) };
+    case 'LOK':
+      return { kind: 'look', measurement: lookAt(fields.integer(MAX_CHANNEL)) };
     case 'IDN':
       return { kind: 'identity', info: readIdentity(fields) };
     case 'ERR':
