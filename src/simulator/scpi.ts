@@ -9,6 +9,7 @@ const MAX_QUEUED_ERRORS = 20;
 const MODELS = {
   EB200: [150, 15_000, 50_000, 120_000, 150_000],
   PR100: [150, 15_000, 50_000, 120_000, 150_000, 250_000, 300_000, 500_000],
+  EB500: [150, 15_000, 50_000, 120_000, 150_000, 250_000, 300_000, 500_000],
 };
 
 /** As unhelpful as a receiver can be left, so that a driver has to set everything. */
@@ -18,6 +19,7 @@ const POWER_ON = {
   'FREQ:MODE': 'PSC',
   'FREQ:AFC': '1',
   'INP:ATT:STAT': '1',
+  'INP:ATT': '20',
   'INP:ATT:AUTO': '1',
   'SENS:DET': 'POS',
   'FORM:DATA': 'PACK',
@@ -35,6 +37,8 @@ export interface SimulatedScpiOptions {
   replyEnding?: string;
   /** Above this it sets a bit of its questionable-status register. */
   overloadDbm?: number;
+  /** For so long after tuning, it answers with the level of the frequency before. */
+  lagMs?: number;
   /** Sees each command first. Text replaces the answer, ending included; null swallows the command. */
   intercept?: (command: string) => string | null | undefined;
 }
@@ -50,6 +54,7 @@ export class SimulatedScpiReceiver implements SimulatedInstrument {
   private input = '';
   private held: string | null = null;
   private restartDue = false;
+  private before = { frequency: POWER_ON.FREQ, untilMs: 0 };
 
   constructor(spectrum: Spectrum, options: SimulatedScpiOptions = {}) {
     this.spectrum = spectrum;
@@ -118,6 +123,9 @@ export class SimulatedScpiReceiver implements SimulatedInstrument {
     if (header === 'ABOR') return null;
     if (!this.isSetting(header)) return this.refuse(`-113,"Undefined header;${header}"`);
     if (header === 'SENS:DET' && !detectors.includes(argument)) return this.refuse('-141,"Invalid character data"');
+    if (header === 'FREQ') {
+      this.before = { frequency: this.settings.FREQ, untilMs: performance.now() + (this.options.lagMs ?? 0) };
+    }
     if (header === 'BAND') {
       const filterHz = MODELS[model].find((widthHz) =>
         unlistedBandwidth === 'round' ? widthHz >= Number(argument) : widthHz === Number(argument),
@@ -146,11 +154,13 @@ export class SimulatedScpiReceiver implements SimulatedInstrument {
   }
 
   private inputDbm(): number {
-    return filteredDbm(this.spectrum, Number(this.settings.FREQ), Number(this.settings.BAND), 'rectangular');
+    const frequency = performance.now() < this.before.untilMs ? this.before.frequency : this.settings.FREQ;
+    return filteredDbm(this.spectrum, Number(frequency), Number(this.settings.BAND), 'rectangular');
   }
 
   private isSetting(header: string): header is keyof typeof POWER_ON {
-    return Object.hasOwn(POWER_ON, header);
+    const otherAttenuator = this.options.model === 'EB500' ? 'INP:ATT:STAT' : 'INP:ATT';
+    return Object.hasOwn(POWER_ON, header) && header !== otherAttenuator;
   }
 
   private ended(answer: string): string {

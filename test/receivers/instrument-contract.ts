@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { pino } from 'pino';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { measuredChannels } from '../../src/arrangement/arrangement.js';
 import { loadArrangement } from '../../src/index.js';
 import { receiverSchema } from '../../src/receivers/registry.js';
 import { Supervisor } from '../../src/receivers/supervisor.js';
@@ -13,6 +14,9 @@ import { scratch } from '../support/scratch.js';
 
 /** One GSM carrier on channel 960, 40 dB over the noise. */
 export const AIR = { noiseFloorDbm: -110, carriers: [{ frequencyHz: 922.2e6, levelDbm: -70 }] };
+
+/** The plan and its guard channels, 951 to 977. */
+export const MEASURED = measuredChannels(loadArrangement());
 
 /** Stands in for a command-line tool: it prints what the simulator says, and ends when the line does. */
 const TOOL = `#!${process.execPath}

@@ -7,7 +7,7 @@ import { recognise } from '../../src/receivers/scpi/recognise.js';
 import { SimulatedScpiReceiver } from '../../src/simulator/scpi.js';
 import { until } from '../support/cli.js';
 import { needs } from '../support/needs.js';
-import { AIR, supervise, wire } from './instrument-contract.js';
+import { AIR, MEASURED, supervise, wire } from './instrument-contract.js';
 
 // A pseudo-terminal has no parity or character size, so the options are observed on their way to the real port.
 const opened = vi.hoisted(() => []);
@@ -44,21 +44,29 @@ function streamTo(instrument) {
   return stream;
 }
 
-/** One connection, until it fails or channel 960 has been measured twice. */
-async function connect({ config = {}, prepare = () => {}, intercept = () => undefined, ...options } = {}) {
+/** One connection, until it fails or has given the wanted number of readings. */
+async function connect({
+  channels = [{ channel: 960, downlinkMhz: 922.2 }],
+  wanted = 2,
+  config = {},
+  prepare = () => {},
+  intercept = () => undefined,
+  ...options
+} = {}) {
   const instrument = new SimulatedScpiReceiver(AIR, { ...options, intercept: (text) => intercept(text, instrument) });
   prepare(instrument);
   const stream = streamTo(instrument);
   const stop = new AbortController();
-  const seen = { readings: [], rejects: [], faults: [], info: null, error: null };
-  const count = (list) => (item) => list.push(item) === 2 && stop.abort();
+  const seen = { readings: [], rejects: [], faults: [], withheld: [], info: null, error: null };
+  const count = (list) => (item) => list.push(item) === wanted && stop.abort();
   await scpi
     .run(parse({ replySeconds: 60, ...config }), {
-      channels: [{ channel: 960, downlinkMhz: 922.2 }],
+      channels,
       signal: stop.signal,
       openPort: () => stream,
       measurement: count(seen.readings),
       reject: count(seen.rejects),
+      notMeasuring: (text) => seen.withheld.push(text),
       fault: (text) => seen.faults.push(text),
       info: (info) => Object.assign(seen, { info, readingsBeforeInfo: seen.readings.length }),
     })
@@ -184,7 +192,66 @@ describe('set-up', () => {
   ])('refuses the settings %j', (config, message) => expect(() => parse(config)).toThrow(message));
 });
 
+describe('an attenuator that is set in dB', () => {
+  const config = { replySeconds: 1 };
+
+  it('is set to zero on a model that has no switch for it', async () => {
+    const { readings, instrument, info } = await connect({ model: 'EB500', config });
+    expect([readings.length, instrument.settings['INP:ATT'], info.gainDb]).toEqual([2, '0', 0]);
+  });
+
+  it('gives no reading if it stays in, though the switch reads off', async () => {
+    const intercept = (command) => ({ 'INP:ATT 0': null, 'INP:ATT:STAT?': '0\n' })[command];
+    expect(await connect({ model: 'EB500', intercept })).toMatchObject({
+      readings: [],
+      error: expect.stringContaining('attenuation is 20 dB'),
+    });
+  });
+
+  it('is not needed from a model that takes the command in silence', async () => {
+    expect((await connect({ intercept: answering('INP:ATT 0', null), config })).readings).toHaveLength(2);
+  });
+
+  it('is left to a station that has its own commands for it', async () => {
+    const commands = { readAttenuator: null };
+    expect((await connect({ model: 'EB500', config: { commands } })).instrument.settings['INP:ATT']).toBe('20');
+  });
+});
+
+describe('tuning', () => {
+  const around = (numbers) => MEASURED.filter(({ channel }) => numbers.includes(channel));
+
+  it('a guard channel that is refused is left out, and named once', async () => {
+    const { readings, faults, withheld } = await connect({
+      channels: around([953, 954, 955]),
+      wanted: 4,
+      intercept: answering('FREQ 920800000', null),
+    });
+    expect(readings.map(({ channel }) => channel)).toEqual([954, 955, 954, 955]);
+    expect([faults, withheld]).toEqual([[expect.stringContaining('guard channel 953')], []]);
+  });
+
+  it('a receiver that stays on one channel raises the health alert', async () => {
+    const { readings, withheld } = await connect({
+      channels: around([960, 961]),
+      intercept: answering('FREQ 922400000', null),
+    });
+    expect([readings.length, withheld]).toEqual([1, [expect.stringContaining('tuned to 922200000 Hz')]]);
+  });
+
+  it("a receiver that answers with the last channel's level never puts the carrier on the next", async () => {
+    const { readings } = await connect({ channels: around([957, 960, 963]), wanted: 6, lagMs: 200 });
+    const loud = readings.map(({ level }) => level > CARRIER_DBUV - 1);
+    expect([loud[0], ...loud.slice(2)]).toEqual([false, false, false, true, false]);
+  });
+});
+
 describe('answers', () => {
+  it('an infinite level in overload is an overloaded reading', async () => {
+    const { readings } = await connect({ overloadDbm: -80, intercept: answering(LEVEL, '9.9E37\r\n') });
+    expect(readings[0]).toMatchObject({ channel: 960, overload: true });
+  });
+
   it.each(['9.91E37', '9.9E37', '-9.9E37'])('%s is not a level', async (answer) => {
     expect(await connect({ intercept: answering(LEVEL, `${answer}\r\n`) })).toMatchObject({
       readings: [],

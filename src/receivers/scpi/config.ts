@@ -9,6 +9,7 @@ export const MAX_BANDWIDTH_HZ = 300_000;
 /** Listed by what is allowed, because makers have many names for peak, quasi-peak and max hold. */
 export const MEAN_DETECTOR = /^(RMS|PAV|PAVERAGE|AVG|AVER|AVERAGE|FAST|SAMP|SAMPLE)$/i;
 
+export const ATTENUATOR_QUERY = 'INP:ATT:STAT?';
 const LEVEL_QUERY = 'SENS:DATA? "VOLT:AC"';
 
 const line = z.string().regex(/^[ -~]{1,200}$/, 'expected one line of printable ASCII');
@@ -40,7 +41,7 @@ const commands = z.strictObject({
   readLevel: query.default(LEVEL_QUERY),
   readOverload: query.nullable().default('STAT:QUES:COND?'),
   readMode: query.nullable().default('FREQ:MODE?'),
-  readAttenuator: query.nullable().default('INP:ATT:STAT?'),
+  readAttenuator: query.nullable().default(ATTENUATOR_QUERY),
   readAutoAttenuator: query.nullable().default('INP:ATT:AUTO?'),
   readAfc: query.nullable().default('FREQ:AFC?'),
 });

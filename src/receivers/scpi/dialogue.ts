@@ -59,16 +59,23 @@ export class Dialogue {
 
   /** `parse` gives null for a line that cannot be the answer. */
   async ask<Answer>(query: string, parse: (line: string) => Answer | null): Promise<Answer> {
+    const answer = await this.askIfKnown(query, parse);
+    if (answer !== null) return answer;
+    this.fail(
+      new Error(`no answer to ${query} in ${this.pacing.replySeconds} s; check the line settings and the command`),
+    );
+    throw this.failure;
+  }
+
+  /** Null if no answer comes in time. Read the error queue next: a late answer does not pass for one of its entries. */
+  async askIfKnown<Answer>(query: string, parse: (line: string) => Answer | null): Promise<Answer | null> {
     await this.pause();
     // Bytes from before the question would become the first digits of its answer.
     if (this.inStep && this.unfinished !== '') this.refuse('noise', `stray bytes before ${query}`);
-    const { replySeconds } = this.pacing;
-    const timer = setTimeout(
-      () => this.fail(new Error(`no answer to ${query} in ${replySeconds} s; check the line settings and the command`)),
-      replySeconds * 1000,
-    );
+    let timer: NodeJS.Timeout | undefined;
     try {
-      return await new Promise<Answer>((resolve, reject) => {
+      return await new Promise<Answer | null>((resolve, reject) => {
+        timer = setTimeout(resolve, this.pacing.replySeconds * 1000, null);
         const take = (line: string): void => {
           const answer = parse(line);
           if (answer === null) {
@@ -87,8 +94,12 @@ export class Dialogue {
     }
   }
 
+  wait(delayMs: number): Promise<void> {
+    return sleep(delayMs, undefined, { signal: this.listener.signal });
+  }
+
   private async pause(): Promise<void> {
-    if (this.pacing.pauseMs > 0) await sleep(this.pacing.pauseMs, undefined, { signal: this.listener.signal });
+    if (this.pacing.pauseMs > 0) await this.wait(this.pacing.pauseMs);
   }
 
   private write(command: string): void {

@@ -1,42 +1,67 @@
 import { Duplex } from 'node:stream';
 import { isDeepStrictEqual } from 'node:util';
 import type { MeasuredChannel } from '../../arrangement/arrangement.js';
+import { POSSIBLE_LEVELS } from '../../assessment/reading.js';
 import type { Driver, DriverContext } from '../driver.js';
 import { withPort } from '../transports/port.js';
 import { identityOf, isPlaceholder, numberOf, registerOf } from './answers.js';
+import type { Attenuator } from './attenuator.js';
 import { type ScpiConfig, schema, withFrequency } from './config.js';
 import { Dialogue } from './dialogue.js';
 import { drainErrors } from './error-queue.js';
+import { LevelReader } from './level-reader.js';
 import { readSettings, type Settings, setUp } from './settings.js';
 
 /** Room for a synthesiser's step. An offset this small does not change a level. */
 const TUNING_TOLERANCE_HZ = 1000;
+
+/** What one connection has found out about its receiver. */
+interface Known {
+  settings: Settings;
+  attenuator: Attenuator;
+  levels: LevelReader;
+  /** The guard channels that it has refused. Each is reported once, and tried again in every sweep. */
+  refused: Set<number>;
+}
 
 /** Gives a reading only if the answers that follow it show the receiver still set up, and on this channel. */
 async function measure(
   dialogue: Dialogue,
   config: ScpiConfig,
   context: DriverContext,
-  settings: Settings,
+  { settings, attenuator, levels, refused }: Known,
   planned: MeasuredChannel,
 ): Promise<void> {
   const { commands, unit } = config;
   const frequencyHz = Math.round(planned.downlinkMhz * 1e6);
   await dialogue.tell(withFrequency(commands.setFrequency, frequencyHz));
-  const level = await dialogue.ask(commands.readLevel, numberOf);
+  const level = await levels.read();
   const status = commands.readOverload ? await dialogue.ask(commands.readOverload, registerOf) : 0;
-  const now = await readSettings(dialogue, config);
+  const now = await readSettings(dialogue, config, attenuator);
   if (!isDeepStrictEqual(now, settings)) {
     throw new Error(`the settings became ${JSON.stringify(now)}: the receiver has restarted, or someone is using it`);
   }
   // Last, because no other answer looks like it: a stray line anywhere above puts another answer here.
   const tunedHz = await dialogue.ask(commands.readFrequency, numberOf);
   if (Math.abs(tunedHz - frequencyHz) > TUNING_TOLERANCE_HZ) {
-    throw new Error(`tuned to ${tunedHz} Hz, not ${frequencyHz} Hz: the receiver refused, or someone is using it`);
+    if (planned.guard) {
+      const [error = `${tunedHz} Hz`] = await drainErrors(dialogue, config);
+      if (!refused.has(planned.channel))
+        context.fault(`${error} when tuned to guard channel ${planned.channel}, which is left out`);
+      refused.add(planned.channel);
+      return;
+    }
+    // A receiver that is stuck on one channel still gives that channel's readings, so it would not count as silent.
+    const fault = `tuned to ${tunedHz} Hz, not ${frequencyHz} Hz: the receiver refused, or someone is using it; check its front panel`;
+    context.notMeasuring(fault);
+    throw new Error(fault);
   }
   const overload = (status & config.overloadMask) !== 0;
-  if (isPlaceholder(level)) context.reject('impossible-level');
-  else context.measurement({ channel: planned.channel, level, unit, ...(overload && { overload }) });
+  const { channel } = planned;
+  if (!isPlaceholder(level)) context.measurement({ channel, level, unit, ...(overload && { overload }) });
+  // Without its overloaded moments, the rest of a channel's readings would be a biased sample.
+  else if (overload && level > 0) context.measurement({ channel, level: POSSIBLE_LEVELS[unit][1], unit, overload });
+  else context.reject('impossible-level');
 }
 
 async function monitor(dialogue: Dialogue, config: ScpiConfig, context: DriverContext): Promise<void> {
@@ -47,11 +72,13 @@ async function monitor(dialogue: Dialogue, config: ScpiConfig, context: DriverCo
   // This passes over identities owed to earlier attempts, and tells why the last connection got no answer.
   await reportErrors();
   dialogue.requireStep();
-  await setUp(dialogue, config, context);
-  const settings = await readSettings(dialogue, config);
+  const attenuator = await setUp(dialogue, config, context);
+  const settings = await readSettings(dialogue, config, attenuator);
+  const levels = new LevelReader(dialogue, config.commands.readLevel);
+  const known = { settings, attenuator, levels, refused: new Set<number>() };
   context.info({ ...identity, ...settings });
   while (context.channels.length > 0) {
-    for (const planned of context.channels) await measure(dialogue, config, context, settings, planned);
+    for (const planned of context.channels) await measure(dialogue, config, context, known, planned);
     await reportErrors();
   }
 }

@@ -2,6 +2,7 @@
 import type { ReceiverInfo } from '../../assessment/reading.js';
 import type { DriverContext } from '../driver.js';
 import { numberOf, switchOf, wordOf } from './answers.js';
+import { ATTENUATION_QUERY, type Attenuator, findAttenuator } from './attenuator.js';
 import { MAX_BANDWIDTH_HZ, MEAN_DETECTOR, MIN_BANDWIDTH_HZ, type ScpiConfig, withFrequency } from './config.js';
 import type { Dialogue } from './dialogue.js';
 import { drainErrors } from './error-queue.js';
@@ -30,7 +31,7 @@ async function setBandwidth(dialogue: Dialogue, config: ScpiConfig, context: Dri
   }
 }
 
-export async function setUp(dialogue: Dialogue, config: ScpiConfig, context: DriverContext): Promise<void> {
+export async function setUp(dialogue: Dialogue, config: ScpiConfig, context: DriverContext): Promise<Attenuator> {
   for (const command of config.commands.setup) {
     await dialogue.tell(command);
     // Not fatal: models differ in what they have, and whatever decides the level is read back.
@@ -38,10 +39,11 @@ export async function setUp(dialogue: Dialogue, config: ScpiConfig, context: Dri
   }
   await setDetector(dialogue, config);
   await setBandwidth(dialogue, config, context);
+  return findAttenuator(dialogue, config);
 }
 
 /** Throws if a setting would make the levels wrong. */
-export async function readSettings(dialogue: Dialogue, config: ScpiConfig): Promise<Settings> {
+export async function readSettings(dialogue: Dialogue, config: ScpiConfig, attenuator: Attenuator): Promise<Settings> {
   const { commands } = config;
   const bandwidthHz = await dialogue.ask(commands.readBandwidth, numberOf);
   if (bandwidthHz < MIN_BANDWIDTH_HZ || bandwidthHz > MAX_BANDWIDTH_HZ) {
@@ -58,9 +60,11 @@ export async function readSettings(dialogue: Dialogue, config: ScpiConfig): Prom
     settings.mode = await dialogue.ask(commands.readMode, wordOf);
     if (!/^(CW|FIX|FIXED)$/.test(settings.mode)) throw new Error(`the mode is ${settings.mode}; stop the scan`);
   }
-  for (const query of [commands.readAttenuator, commands.readAutoAttenuator, commands.readAfc]) {
+  for (const query of [attenuator.switchQuery, commands.readAutoAttenuator, commands.readAfc]) {
     if (query && (await dialogue.ask(query, switchOf)) === 'ON') throw new Error(`${query} is on; it must be off`);
   }
+  const attenuationDb = attenuator.inDb ? await dialogue.ask(ATTENUATION_QUERY, numberOf) : 0;
+  if (attenuationDb !== 0) throw new Error(`the attenuation is ${attenuationDb} dB; set it to 0 dB`);
   if (commands.readAttenuator) settings.gainDb = 0;
   return settings;
 }
