@@ -18,6 +18,8 @@ export interface RfExplorerOptions {
   offsetDb?: number;
   /** In place of the filter that it chooses by the span. */
   rbwKhz?: number;
+  /** Some firmware divides the span by the number of points, not by one less. */
+  endsShort?: boolean;
   /** Old firmware leaves up to three fields off the configuration line. */
   missingFields?: number;
   /** The beginnings of commands that have no effect. */
@@ -119,7 +121,8 @@ export class SimulatedRfExplorer implements SimulatedInstrument {
     } else if (body.startsWith('CJ')) {
       this.retune({ points: 16 * body.charCodeAt(2) + 16 });
     } else if (Number(startKhz) >= this.module.minKhz && Number(endKhz) <= this.module.maxKhz) {
-      const stepHz = Math.floor((1000 * (Number(endKhz) - Number(startKhz))) / (settings.points - 1));
+      const steps = settings.points - (this.options.endsShort ? 0 : 1);
+      const stepHz = Math.floor((1000 * (Number(endKhz) - Number(startKhz))) / steps);
       this.retune({ startKhz: Number(startKhz), stepHz });
     }
   }
@@ -147,8 +150,8 @@ export class SimulatedRfExplorer implements SimulatedInstrument {
     ];
     return [
       `#C2-M:${pad(main.code, 3)},${pad(this.options.expansion?.code ?? 255, 3)},03.39`,
-      ...(code === WSUB1G_PLUS.code ? [`#a${inputStage}`] : []),
       `#C2-F:${fields.join(',')}`,
+      ...(code >= WSUB1G_PLUS.code ? [`#a${inputStage}`] : []),
       'DSP:1',
       '',
     ].join('\r\n');

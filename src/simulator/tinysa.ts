@@ -30,6 +30,7 @@ const POWER_ON = {
   paused: false,
   /** As its last user left it. */
   zeroSpan: true,
+  speed: 'precise',
   rbwKhz: 600,
   attenuationDb: 0,
   autoAttenuation: true,
@@ -140,7 +141,8 @@ export class SimulatedTinySa implements SimulatedInstrument {
         if (settings.lna) settings.attenuationDb = 0;
         return [];
       case 'sweep':
-        settings.zeroSpan = args[0] === args[1];
+        if (/^(normal|precise|fast)$/.test(value)) settings.speed = value;
+        else settings.zeroSpan = args[0] === args[1];
         return [];
       case 'rbw':
         if (!value) return [`usage: rbw ${ultra ? '0.2..850' : '2..600'}|auto`, `${settings.rbwKhz}kHz`];
@@ -177,14 +179,14 @@ export class SimulatedTinySa implements SimulatedInstrument {
   }
 
   private pointDbm(centreHz: number, stepHz: number): number {
-    const { rbwKhz, spur, repeat, externalGainDb } = this.settings;
+    const { rbwKhz, spur, repeat, speed, externalGainDb } = this.settings;
     const scatterDb = (): number => {
       let sumDb = 0;
       for (let n = 0; n < repeat && this.options.scatter; n++)
         sumDb += 10 * Math.log10(-Math.log(this.random.uniform()));
       return sumDb / repeat;
     };
-    const count = Math.max(1, Math.ceil((2 * stepHz) / (1000 * rbwKhz)));
+    const count = Math.max(speed === 'precise' ? 2 : 1, Math.ceil((2 * stepHz) / (1000 * rbwKhz)));
     const readings = Array.from(
       { length: count },
       (_, index) =>

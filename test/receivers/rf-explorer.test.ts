@@ -5,7 +5,7 @@ import { rfexplorer } from '../../src/receivers/rf-explorer/driver.js';
 import { Framer } from '../../src/receivers/rf-explorer/framer.js';
 import { recognise } from '../../src/receivers/rf-explorer/recognise.js';
 import { SimulatedRfExplorer } from '../../src/simulator/rf-explorer.js';
-import { AIR } from './instrument-contract.js';
+import { AIR, MEASURED } from './instrument-contract.js';
 
 const never = new AbortController().signal;
 const simulated = (options = {}, air = AIR) => new SimulatedRfExplorer(air, { sweepMs: 2, ...options });
@@ -27,16 +27,21 @@ function streamTo(instrument, alter = (text) => text) {
 }
 
 /** One connection, until so many sweeps have been read or it fails. */
-async function run(instrument, { config = {}, sweeps = 1, alter, onSweep } = {}) {
+async function run(
+  instrument,
+  { config = {}, sweeps = 1, alter, onSweep, channels = loadArrangement().channels } = {},
+) {
   const stop = new AbortController();
   const stream = streamTo(instrument, alter);
-  const result = { levels: [], all: [], rejected: [], info: null, error: null };
+  const result = { levels: [], all: [], rejected: [], faults: [], withheld: [], info: null, error: null };
   await rfexplorer
     .run(parse(config), {
-      channels: loadArrangement().channels,
+      channels,
       signal: stop.signal,
       openPort: () => stream,
       info: (info) => Object.assign(result, { info }),
+      fault: (text) => result.faults.push(text),
+      notMeasuring: (text) => result.withheld.push(text) === 9 && stop.abort(),
       reject: (cause) => result.rejected.push(cause),
       measurement(measurement) {
         result.all.push(measurement);
@@ -139,10 +144,68 @@ describe('RF Explorer settings', () => {
     for (const level of levels) expectLevel(level);
   });
 
-  it('max hold chosen at the keypad is noticed', async () => {
+  it.each([
+    ['max hold', { calculator: 4 }],
+    ['another frequency', { startKhz: 921_500 }],
+  ])('%s, chosen at the keypad, gives no further reading', async (_name, change) => {
     const instrument = simulated();
-    const { error } = await run(instrument, { sweeps: 50, onSweep: () => (instrument.settings.calculator = 4) });
-    expect(error).toMatch(/a key was pressed/);
+    const { levels, error } = await run(instrument, {
+      sweeps: 50,
+      onSweep: () => Object.assign(instrument.settings, change),
+    });
+    expect([levels.length, error]).toEqual([1, expect.stringMatching(/a key was pressed/)]);
+  });
+
+  it.each([0, 1])(
+    'a 6G+ that is set up already, and names input stage %d after its configuration',
+    async (inputStage) => {
+      const instrument = simulated({ main: { ...WSUB3G, code: 14 } });
+      Object.assign(instrument.settings, { startKhz: 921_100, stepHz: 34_234, calculator: 0, inputStage });
+      expectLevel((await run(instrument)).levels[0]);
+    },
+  );
+
+  it('firmware that divides the span by 112 still covers the last channel', async () => {
+    const { levels, all } = await run(simulated({ endsShort: true }));
+    expectLevel(levels[0]);
+    expect(all.at(-1).channel).toBe(973);
+  });
+
+  // 3.8 MHz in 111 steps, and the filter that the simulator chooses for that.
+  const PLAN_SETTINGS = { stepHz: 34_234, bandwidthHz: 42_000 };
+
+  it.each([{}, { endsShort: true }])(
+    'reads the guard channels with the step and filter of the plan (%o)',
+    async (options) => {
+      const carriers = [920.4e6, 925.6e6].map((frequencyHz) => ({ frequencyHz, levelDbm: -70 }));
+      const { all, info, faults } = await run(simulated(options, { ...AIR, carriers }), { channels: MEASURED });
+      expect([all.length, all[0].channel, all[26].channel, faults]).toEqual([27, 951, 977, []]);
+      for (const { level } of [all[0], all[26]]) expectLevel(level);
+      expect(Math.abs(info.stepHz - PLAN_SETTINGS.stepHz)).toBeLessThan(5);
+      expect(info.bandwidthHz).toBe(PLAN_SETTINGS.bandwidthHz);
+    },
+  );
+
+  it.each([
+    ['has only 112 points', { ignores: ['CJ'] }, undefined],
+    ['ends at 925 MHz', { main: { code: 10, minKhz: 50, maxKhz: 925_000 } }, undefined],
+    ['widens its filter', {}, (text) => text.replace(/(,0160,.*),00042,/, '$1,00058,')],
+  ])('a unit that %s reads the plan alone', async (_name, options, alter) => {
+    const { all, levels, info, faults } = await run(simulated(options), { channels: MEASURED, alter });
+    expect([all.length, faults]).toEqual([19, [expect.stringContaining('guard channels')]]);
+    expect(info).toMatchObject(PLAN_SETTINGS);
+    expectLevel(levels[0]);
+  });
+
+  it('a trace that comes again gives no reading, and raises the health alert', async () => {
+    let first;
+    const alter = (text) => {
+      if (!/^\$S.{115}$/s.test(text)) return text;
+      first ??= text;
+      return first;
+    };
+    const { all, withheld } = await run(simulated({ scatter: true }), { alter });
+    expect([all, withheld[0]]).toEqual([[], expect.stringContaining('same trace')]);
   });
 
   it('a sweep of another length is ignored', async () => {

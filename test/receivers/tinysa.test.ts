@@ -9,7 +9,7 @@ import { recognise } from '../../src/receivers/tinysa/recognise.js';
 import { parseLines, parseScan } from '../../src/receivers/tinysa/replies.js';
 import { SimulatedTinySa } from '../../src/simulator/tinysa.js';
 import { needs } from '../support/needs.js';
-import { AIR, supervise, wire } from './instrument-contract.js';
+import { AIR, MEASURED, supervise, wire } from './instrument-contract.js';
 
 /** The carrier less the 0.18 dB of it that lies outside 200 kHz. */
 const IN_CHANNEL_DBM = -70.18;
@@ -36,13 +36,14 @@ async function run(
   { config = {}, sweeps = 1, alter, onSweep, channels = loadArrangement().channels } = {},
 ) {
   const stop = new AbortController();
-  const result = { levels: [], all: [], rejected: [], info: null, error: null };
+  const result = { levels: [], all: [], rejected: [], withheld: [], info: null, error: null };
   await tinysa
     .run(parse(config).data, {
       channels,
       signal: stop.signal,
       openPort: () => streamTo(instrument, alter),
       info: (info) => Object.assign(result, { info }),
+      notMeasuring: (text) => result.withheld.push(text) === 3 && stop.abort(),
       reject: (cause) => result.rejected.push(cause),
       measurement(measurement) {
         result.all.push(measurement);
@@ -73,7 +74,7 @@ describe.each(['basic', 'ultra'])('tinySA %s', (model) => {
     expectCarrier(await run(simulated({ model })));
   });
 
-  it('single samples, one to a point and with spur removal off, sum without bias', async () => {
+  it('single samples, one to a point, at the normal speed and with spur removal off, sum without bias', async () => {
     const instrument = simulated({ model, scatter: true });
     instrument.settings.repeat = 10;
     const { levels, all } = await run(instrument, { sweeps: 201 });
@@ -133,6 +134,43 @@ describe('tinySA never transmits', () => {
 });
 
 describe('tinySA settings', () => {
+  it.each([
+    [10, 3334],
+    [30, 10_000],
+    [100, 33_334],
+  ])('reads the guard channels through %d kHz, at the step that calibrations hold', async (rbwKhz, stepHz) => {
+    const carriers = [920.4e6, 925.6e6].map((frequencyHz) => ({ frequencyHz, levelDbm: -70 }));
+    const { all, info } = await run(simulated({}, { ...AIR, carriers }), { channels: MEASURED, config: { rbwKhz } });
+    expect([all.length, all[0].channel, all[26].channel, info.stepHz]).toEqual([27, 951, 977, stepHz]);
+    for (const { level } of [all[0], all[26]]) expect(Math.abs(level + 70)).toBeLessThan(0.7);
+  });
+
+  it('leaves out a guard channel that the basic model cannot tune to', async () => {
+    const channels = [
+      { channel: 960, downlinkMhz: 958.8 },
+      { channel: 961, downlinkMhz: 959, guard: true },
+    ];
+    const { all } = await run(simulated({ model: 'basic' }), { channels });
+    expect(all.map(({ channel }) => channel)).toEqual([960]);
+  });
+
+  it('takes firmware with no version number and no `sweep normal`', async () => {
+    const alter = (text) =>
+      text.replace('v1.4-200-g0000000', 'unknown').replace('sweep normal\r\n', '$&usage: sweep\r\n');
+    expect((await run(simulated(), { alter })).info).toMatchObject({ model: 'tinySA Ultra', firmware: 'unknown' });
+  });
+
+  it('a trace that comes again gives no reading, and raises the health alert', async () => {
+    let first;
+    const alter = (text) => {
+      if (!text.startsWith('{')) return text;
+      first ??= text;
+      return first;
+    };
+    const { all, withheld } = await run(simulated({ scatter: true }), { alter });
+    expect([all, withheld[0]]).toEqual([[], expect.stringContaining('same trace')]);
+  });
+
   it('the bandwidth is rounded up: the real one is recorded and used, and there is no serial number', async () => {
     const result = await run(simulated(), { config: { rbwKhz: 11 } });
     expect(result.info).toMatchObject({ bandwidthHz: 30_000, detector: 'sample' });

@@ -1,4 +1,5 @@
 import type { Duplex } from 'node:stream';
+import type { RejectCause } from '../driver.js';
 import { Framer } from './framer.js';
 import type { Configuration, Message, Modules } from './messages.js';
 
@@ -16,16 +17,18 @@ export class Conversation {
   private readonly stream: Duplex;
   private readonly signal: AbortSignal;
   private readonly replyMs: number;
+  private readonly reject: (cause: RejectCause) => void;
   private readonly framer = new Framer();
   private readonly waiting: Message[] = [];
   private failure: Error | null = null;
   private wake: () => void = () => {};
 
-  constructor(stream: Duplex, signal: AbortSignal, replyMs: number) {
+  constructor(stream: Duplex, signal: AbortSignal, replyMs: number, reject: (cause: RejectCause) => void = () => {}) {
     signal.throwIfAborted();
     this.stream = stream;
     this.signal = signal;
     this.replyMs = replyMs;
+    this.reject = reject;
     stream.on('data', this.take).on('error', this.fail).on('end', this.fail).on('close', this.fail).resume();
     signal.addEventListener('abort', this.fail);
   }
@@ -73,13 +76,22 @@ export class Conversation {
     for (let attempt = 0; attempt < 2; attempt++) {
       this.send('C0');
       const answered = await this.next(({ type }) => type === 'configuration', this.replyMs);
+      if (answered) await this.finishReply();
       const { modules, configuration, inputStage } = this.heard;
       if (answered && modules && configuration) return { modules, configuration, inputStage };
     }
     throw new Error('no RF Explorer answers; check the cable, and that baudRate is the one in its menu');
   }
 
+  /** The input stage follows the configuration, on the models that have one. On the others, a sweep ends the reply. */
+  private async finishReply(): Promise<void> {
+    const last = await this.next(({ type }) => ['input-stage', 'sweep', 'restart'].includes(type), this.replyMs);
+    if (last && last.type !== 'input-stage') this.waiting.unshift(last);
+  }
+
   private note(message: Message): void {
+    // Asking for the configuration cuts a sweep short, so that is no fault by itself.
+    if (message.type === 'damage' && message.cause !== 'partial') this.reject(message.cause);
     if (message.type === 'configuration') this.heard.configuration = message.configuration;
     if (message.type === 'modules') this.heard.modules = message.modules;
     if (message.type === 'serial-number') this.heard.serialNumber = message.serialNumber;

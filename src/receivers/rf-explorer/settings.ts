@@ -1,7 +1,8 @@
 import type { MeasuredChannel } from '../../arrangement/arrangement.js';
 import { bandOf, sweepFault } from '../../sweeps/channel-power.js';
+import type { DriverContext } from '../driver.js';
 import type { Conversation, State } from './conversation.js';
-import { modelName, NO_MODULE } from './messages.js';
+import { type Configuration, modelName, NO_MODULE } from './messages.js';
 
 /** The instrument's code for each, and the gain that it leaves to the host to take off. */
 export const INPUT_STAGES = {
@@ -17,11 +18,25 @@ export interface Wanted {
 
 const WSUB1G_PLUS = 10;
 const GENERATOR = 60;
-/** Every model has this many, and more would only slow the sweep. */
+/** Every model has this many. */
 const POINTS = 112;
 /** A command that follows another sooner than this, and before a new configuration line, is ignored. */
 export const SETTLE_MS = 600;
-const ATTEMPTS = 3;
+const ATTEMPTS = 4;
+/** The number of points is set in multiples of this. */
+const POINTS_UNIT = 16;
+/** Half of what a calibration allows. */
+const STEP_TOLERANCE = 0.0005;
+
+/** From the first point to the last. */
+interface Sweep {
+  fromHz: number;
+  toHz: number;
+  points: number;
+}
+
+/** The unit will not do what was asked, but the connection is sound. */
+class Refused extends Error {}
 
 export function activeModel({ modules, configuration }: State): number {
   return configuration.expansionActive ? modules.expansionCode : modules.mainCode;
@@ -31,10 +46,9 @@ export function activeModel({ modules, configuration }: State): number {
 function nextChange(
   state: State,
   wanted: Wanted,
-  channels: readonly MeasuredChannel[],
+  { fromHz, toHz, points }: Sweep,
 ): [setting: string, command: string] | null {
   const { modules, configuration: now, inputStage } = state;
-  const { fromHz, toHz } = bandOf(channels);
   const model = activeModel(state);
   const expansion = wanted.module === 'expansion';
   if (modules.mainCode === GENERATOR || now.mode !== 0) {
@@ -50,7 +64,7 @@ function nextChange(
   if (fromHz < now.minHz || toHz > now.maxHz || toHz - fromHz > now.maxSpanHz) {
     const remedy =
       modules.expansionCode === NO_MODULE ? 'use another model' : `set module: ${expansion ? 'main' : 'expansion'}`;
-    throw new Error(
+    throw new Refused(
       `the ${modelName(model)} covers ${now.minHz / 1e6} to ${now.maxHz / 1e6} MHz, ${now.maxSpanHz / 1e6} MHz at a time, ` +
         `not ${fromHz / 1e6} to ${toHz / 1e6} MHz; ${remedy}`,
     );
@@ -61,32 +75,74 @@ function nextChange(
   }
   const { code } = INPUT_STAGES[wanted.inputStage];
   if (inputStage === undefined ? model === WSUB1G_PLUS : inputStage !== code) return ['input stage', `a${code}`];
-  if (now.points !== POINTS) return ['number of points', `CJ${String.fromCharCode(POINTS / 16 - 1)}`];
+  if (now.points !== points) return ['number of points', `CJ${String.fromCharCode(points / POINTS_UNIT - 1)}`];
   const endHz = now.startHz + (now.points - 1) * now.stepHz;
   if (Math.abs(now.startHz - fromHz) > now.stepHz / 2 || Math.abs(endHz - toHz) > now.stepHz / 2) {
     const khz = (hz: number): string => String(Math.round(hz / 1000)).padStart(7, '0');
-    return ['frequency range', `C2-F:${khz(fromHz)},${khz(toHz)},-010,-120`];
+    // Some firmware divides the span by the number of points, so its last point is one step before the end.
+    const endsShort = Math.abs(now.startHz - fromHz) < 1000 && Math.abs(endHz + now.stepHz - toHz) < 1000;
+    const stopHz = toHz + (endsShort ? (toHz - fromHz) / (points - 1) : 0);
+    return ['frequency range', `C2-F:${khz(fromHz)},${khz(stopHz)},-010,-120`];
   }
   // Max hold, in which the vendor's library leaves a unit, would turn one passing peak into a lasting level.
   return now.calculator === 0 ? null : ['normal calculator mode', 'C+\x00'];
 }
 
 /** Changes one setting at a time, until the instrument itself reports them all as wanted. */
-export async function setUp(talk: Conversation, wanted: Wanted, channels: readonly MeasuredChannel[]): Promise<State> {
+async function tune(talk: Conversation, wanted: Wanted, sweep: Sweep): Promise<State> {
   const attempts = new Map<string, number>();
   let state = await talk.readState();
-  for (let change = nextChange(state, wanted, channels); change; change = nextChange(state, wanted, channels)) {
+  for (let change = nextChange(state, wanted, sweep); change; change = nextChange(state, wanted, sweep)) {
     const [setting, command] = change;
     const attempt = (attempts.get(setting) ?? 0) + 1;
-    if (attempt > ATTEMPTS) throw new Error(`the RF Explorer did not take the ${setting}; set it in its menu`);
+    if (attempt > ATTEMPTS) throw new Refused(`the RF Explorer did not take the ${setting}; set it in its menu`);
     attempts.set(setting, attempt);
     talk.send(command);
     await talk.next(({ type }) => type === 'configuration', SETTLE_MS);
     state = await talk.readState();
   }
-  const { stepHz, bandwidthHz = 0 } = state.configuration;
-  const fault =
-    bandwidthHz > 0 ? sweepFault({ ...bandOf(channels), stepHz, bandwidthHz }, channels) : 'it reports no bandwidth';
-  if (fault) throw new Error(`${fault}; the RF Explorer chooses its filter by the span, so monitor fewer channels`);
   return state;
+}
+
+/** The same step and filter over more points, or null if the unit cannot do that. */
+async function widen(
+  talk: Conversation,
+  wanted: Wanted,
+  channels: readonly MeasuredChannel[],
+  { stepHz, bandwidthHz }: Configuration,
+): Promise<State | null> {
+  const { fromHz, toHz } = bandOf(channels);
+  const points = POINTS_UNIT * Math.ceil(((toHz - fromHz) / stepHz + 1) / POINTS_UNIT);
+  try {
+    const state = await tune(talk, wanted, { fromHz, toHz: fromHz + (points - 1) * stepHz, points });
+    const now = state.configuration;
+    return now.bandwidthHz === bandwidthHz && Math.abs(now.stepHz / stepHz - 1) <= STEP_TOLERANCE ? state : null;
+  } catch (error) {
+    if (error instanceof Refused) return null;
+    throw error;
+  }
+}
+
+export interface SetUp {
+  state: State;
+  /** Those that the sweep is for. */
+  channels: readonly MeasuredChannel[];
+  /** That of the plan's sweep. With guard channels, the unit's own may differ by rounding. */
+  stepHz: number;
+}
+
+/** The plan alone decides the step and the filter, because calibrations hold them. Guard channels get more points. */
+export async function setUp(talk: Conversation, wanted: Wanted, context: DriverContext): Promise<SetUp> {
+  const { channels } = context;
+  const plan = channels.filter(({ guard }) => !guard);
+  const sweep = { ...bandOf(plan), points: POINTS };
+  const state = await tune(talk, wanted, sweep);
+  const { stepHz, bandwidthHz = 0 } = state.configuration;
+  const fault = bandwidthHz > 0 ? sweepFault({ ...sweep, stepHz, bandwidthHz }, plan) : 'it reports no bandwidth';
+  if (fault) throw new Error(`${fault}; the RF Explorer chooses its filter by the span, so monitor fewer channels`);
+  if (plan.length === channels.length) return { state, channels, stepHz };
+  const widened = await widen(talk, wanted, channels, state.configuration);
+  if (widened) return { state: widened, channels, stepHz };
+  context.fault('that it cannot sweep the guard channels with the same filter, so they are left out');
+  return { state: await tune(talk, wanted, sweep), channels: plan, stepHz };
 }

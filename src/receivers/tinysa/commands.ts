@@ -4,7 +4,7 @@
  */
 const ALLOWED: readonly RegExp[] = [
   /^(\?|version|status|pause|zero|rbw|attenuate)$/,
-  /^(mode (low|high) input|ultra on|lna (on|off)|spur off|ext_gain 0|repeat 1)$/,
+  /^(mode (low|high) input|ultra on|lna (on|off)|spur off|sweep normal|ext_gain 0|repeat 1)$/,
   /^(rbw \d{1,3}|attenuate \d{1,2})$/,
   // Whole hertz only: the firmware reads 921e6 as 921. The digit counts keep a line within its 47 characters.
   /^(sweep \d{1,10} \d{1,10}|scanraw \d{1,10} \d{1,10} \d{1,5})$/,

@@ -3,11 +3,12 @@ import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import { channelPowers, GAUSSIAN_NOISE_WIDTH } from '../../sweeps/channel-power.js';
 import { type Driver, type DriverContext, supervisionFields } from '../driver.js';
+import { RepeatedTraces } from '../repeated-traces.js';
 import { portFields } from '../transports/address.js';
 import { withPort } from '../transports/port.js';
 import { identityOf } from './identity.js';
 import { DamagedReply } from './replies.js';
-import { planScan, readSettings, settingsFault, setUp } from './settings.js';
+import { channelsFor, planScan, readSettings, settingsFault, setUp } from './settings.js';
 import { Shell } from './shell.js';
 
 /** Cautious figures for the power in the band, after the attenuator, at which each input stops being linear. */
@@ -38,10 +39,12 @@ async function measure(shell: Shell, config: TinySaConfig, context: DriverContex
   const version = await shell.greet();
   const identity = identityOf(version);
   if (!identity) throw new Error(`not a tinySA: it gives its version as "${version[0] ?? ''}"; check the port`);
-  const scan = planScan(context.channels, config.rbwKhz);
+  const channels = channelsFor(identity, context.channels);
+  const scan = planScan(channels, config.rbwKhz);
   await setUp(shell, identity, config, scan);
   // The filter that is reported is the one in force, which may change only with the next sweep.
-  await shell.scan(scan);
+  const traces = RepeatedTraces.of(config);
+  traces.isFresh(await shell.scan(scan), context);
   const settings = await readSettings(shell, identity);
   const fault = settingsFault(settings, config);
   if (fault) throw new Error(fault);
@@ -59,15 +62,17 @@ async function measure(shell: Shell, config: TinySaConfig, context: DriverContex
     mode,
   };
   for (;;) {
-    const levelsDb = (await shell.scan(scan)).map((raisedDb) => raisedDb - offsetDb);
+    const trace = await shell.scan(scan);
     // A sweep counts only between two equal readings of the settings. That also exposes a damaged digit in them.
     if (!isDeepStrictEqual(await readSettings(shell, identity), settings)) {
       throw new Error('the settings of the tinySA changed during a sweep');
     }
+    if (!traces.isFresh(trace, context)) continue;
     context.info(info);
+    const levelsDb = trace.map((raisedDb) => raisedDb - offsetDb);
     // Each point is one sample, so their sum in power needs no correction for averaging in dB.
     const hop = { firstHz, stepHz, noiseBandwidthHz: bandwidthHz * GAUSSIAN_NOISE_WIDTH, levelsDb };
-    const powers = channelPowers([hop], context.channels);
+    const powers = channelPowers([hop], channels);
     const totalMw = powers.reduce((sum, { levelDb }) => sum + 10 ** (levelDb / 10), 0);
     const overload = 10 * Math.log10(totalMw) - attenuationDb > OVERLOAD_DBM[mode];
     for (const { channel, levelDb } of powers) context.measurement({ channel, level: levelDb, unit: 'dBm', overload });

@@ -5,6 +5,7 @@ export interface Identity {
 
 /** From the reply to `version`. There is no serial number: the one on USB is the same in every unit. */
 export function identityOf([first = '']: readonly string[]): Identity | null {
-  const [, ultra, firmware] = /^tinySA(4?)_(v[\w.+-]{1,40})$/.exec(first) ?? [];
+  // Firmware that was built without git gives "unknown" as its version.
+  const [, ultra, firmware] = /^tinySA(4?)_([\w.+-]{1,41})$/.exec(first) ?? [];
   return firmware === undefined ? null : { model: ultra ? 'tinySA Ultra' : 'tinySA', firmware };
 }

@@ -20,7 +20,22 @@ export interface Settings {
 const HIGH_INPUT_HZ = { from: 240e6, to: 959e6 };
 const DEFAULT_OFFSET_DB = { tinySA: 128, 'tinySA Ultra': 174 };
 
-/** With points more than half a filter apart, the firmware reports the highest of several readings. A third is safe. */
+function isOnHighInput(fromHz: number, toHz: number): boolean {
+  return fromHz >= HIGH_INPUT_HZ.from && toHz <= HIGH_INPUT_HZ.to;
+}
+
+/** The plan, and the guard channels that this model can tune to. */
+export function channelsFor({ model }: Identity, channels: readonly MeasuredChannel[]): MeasuredChannel[] {
+  return channels.filter((each) => {
+    const { fromHz, toHz } = bandOf([each]);
+    return !each.guard || model === 'tinySA Ultra' || isOnHighInput(fromHz, toHz + CHANNEL_WIDTH_HZ / 2);
+  });
+}
+
+/**
+ * At the normal sweep speed, a point is one sample if the points are at most half a filter apart. These are a third
+ * apart. The step does not depend on the channels, because calibrations hold it.
+ */
 export function planScan(channels: readonly MeasuredChannel[], rbwKhz: number): Scan {
   const { fromHz, toHz } = bandOf(channels);
   const stepHz = Math.ceil(CHANNEL_WIDTH_HZ / Math.ceil((3 * CHANNEL_WIDTH_HZ) / (1000 * rbwKhz)));
@@ -34,12 +49,16 @@ export async function setUp(shell: Shell, { model }: Identity, wanted: Wanted, s
     throw new Error('the HIGH input of a basic tinySA has no LNA or step attenuator; leave out lna and attenuationDb');
   }
   // Out of range, the instrument returns well-formed levels and no error.
-  if (!ultra && (scan.firstHz < HIGH_INPUT_HZ.from || stopHz > HIGH_INPUT_HZ.to)) {
+  if (!ultra && !isOnHighInput(scan.firstHz, stopHz)) {
     throw new Error('the channels lie outside the 240 to 959 MHz of the HIGH input; use a tinySA Ultra');
   }
+  // A change of mode resets the rest, but asking for the present mode resets nothing.
+  for (const command of ultra ? ['mode low input', 'ultra on', 'lna off'] : ['mode high input'])
+    await shell.set(command);
+  // PRECISE reports the higher of two readings. Firmware without this command prints its usage, or takes the word for
+  // a start frequency of 0, so the reply is not checked and the span is set afterwards.
+  await shell.ask('sweep normal');
   const commands = [
-    // A change of mode resets the rest.
-    ...(ultra ? ['mode low input', 'ultra on', 'lna off'] : ['mode high input']),
     // At zero span, `scanraw` does not retune.
     `sweep ${scan.firstHz} ${stopHz}`,
     `rbw ${wanted.rbwKhz}`,
