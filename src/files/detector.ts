@@ -1,7 +1,7 @@
 /** Which names of a detector or a trace mode stand for an extreme of the level. */
 
 const EXTREME =
-  /peak|pk|max|(?<!\d )\bmin(?!ute)|\bhold|rosenfell|\bq?p\b|\bqpe|\bape|\bpos|\bneg|pīķ|maks|пик|макс|(?<!\d )мин(?!ут)/;
+  /peak|pk|max|(?<!\d )\bmin(?!ute)|\bhold|rosenfell|\bq?p\b|\bqpe|\b(?:ape|pos|neg|positive|negative)\b|pīķ|maks|пик|макс|(?<!\d )мин(?!ут)/;
 const SWITCHED_OFF = /(?:(?:max|min|peak) ?)?hold:? off|no (?:(?:max|min|peak) ?)?hold/g;
 
 /** A reading of the strongest or weakest moment is not the channel's power, and no correction makes it so. */

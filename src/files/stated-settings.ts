@@ -9,7 +9,7 @@ const MAX_LINE_CHARS = 1000;
 
 /** The names that instruments give to the detector and to the mode of a trace, and then the value. */
 const MODE_SETTING =
-  /^((?:(?:trace|detector|detection|det|calculator|calc|hold|measurement|average|display|storage|mode|type|function)[ _-]?\d?[ _-]?)+)[\s:=;,|]+(.+)$/i;
+  /^((?:trace|detector|detection|det|calculator|calc|hold|mode|(?:measurement|average|display|storage)(?=[ _-]?(?:mode|type)))(?:[ _-]?(?:\d|mode|type|function|detector)){0,3})[\s:=;,|]+(.+)$/i;
 /** A hold that is named in any other line, such as a note, unless the line says that it is off. */
 const NAMED_HOLD =
   /(?<!\b(?:no|not|without) )\b(?:max|min|peak)(?:imum)?\.?[ _-]?hold\b(?![\s:=;,|]*(?:off|no?|0|false|disabled)\b)/i;

@@ -54,6 +54,11 @@ test.each([
   ['two typing errors', `${HEADER}\n${rows([...CENTRES, 921.3, 922.21, ...CENTRES])}`, 38],
   ['channel power that was summed from bins', withColumn('RBW (kHz),Channel bandwidth (kHz)', '10,200'), 19],
   ['the same in titles', `RBW: 10 kHz\nChannel Bandwidth: 200 kHz\nMax hold: off\n${HEADER}\n${rows(CENTRES)}`, 19],
+  [
+    'titles that only sound like settings',
+    `Measurement by Max Ozols\nTrace position: mast\n${HEADER}\n${rows(CENTRES)}`,
+    19,
+  ],
   ['a mean detector', withColumn('detector,trace mode', 'PAV,Clear Write'), 19],
 ])('%s is not a trace', async (_, text, count) => {
   expect((await read(text)).readings).toHaveLength(count);
