@@ -54,7 +54,7 @@ describe('the files of the first release', () => {
     store.close();
     expect(windows).toHaveLength(4);
     expect(windows[3].assessments.filter(({ status }) => status === 'exceeded')).toMatchObject([
-      { channel: 957, lowDbuvM: 36.3 },
+      { channel: 957, lowDbuvM: 36.3, method: 1, caveats: [] },
       { channel: 962, lowDbuvM: 30 },
     ]);
     expect(alerts.map(({ kind, channel, subject }) => `${kind} ${channel ?? subject}`)).toEqual([
@@ -73,8 +73,43 @@ describe('the files of the first release', () => {
       ok: true,
       authenticated: true,
       kind: 'complaint',
-      assessment: { status: 'exceeded', lowDbuvM },
+      assessment: { method: 1, status: 'exceeded', lowDbuvM },
     });
+  });
+
+  it("bundles: verify says plainly when today's method would not reach the finding", async () => {
+    const { run, json } = released();
+    expect(await json('verify', 'cell-962.zip', '--key', KEY)).toMatchObject({
+      warnings: [],
+      today: { method: 2, status: 'exceeded' },
+    });
+    expect((await json('verify', 'leakage-957.zip')).today).toMatchObject({
+      status: 'inconclusive',
+      reasons: ['adjacent-carrier'],
+    });
+    const { code, stdout } = await run('verify', 'leakage-957.zip');
+    expect(code).toBe(0);
+    expect(stdout).toContain("Today's method 2 would not reach its finding: it gives inconclusive, not exceeded.");
+    expect(stdout).toMatch(/Verified\.\nBut today's method finds the channel inconclusive/);
+  });
+
+  it("store: a new complaint on its readings uses today's method", async () => {
+    const { run, json } = released();
+    const evidence = (channel) => [
+      'evidence',
+      '-c',
+      'station.yaml',
+      '--alert',
+      `fixture-all-${channel}-20261219T195028Z`,
+      '--out',
+      `${channel}`,
+    ];
+    expect(await run(...evidence(957))).toMatchObject({ code: 1, stderr: expect.stringContaining('adjacent-carrier') });
+    expect(await json(...evidence(962))).toMatchObject({
+      kind: 'complaint',
+      assessment: { method: 2, severity: 'critical' },
+    });
+    expect(await json('verify', '962')).toMatchObject({ ok: true, today: null, assessment: { method: 2 } });
   });
 
   it('batches: give a hub every reading', () => {

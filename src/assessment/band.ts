@@ -21,7 +21,7 @@ const FAR_REJECTION_DB = [45, 58];
 const SKIRT_MARGIN_DB = 7;
 /** A channel and its guard channels on one side. Power that fills so many channels in a row is wideband. */
 const RUN_CHANNELS = GUARD_CHANNELS + 1;
-/** One or two distant channels may well be carriers of their own. */
+/** One or two channels that are not adjacent may well be carriers of their own. */
 const MIN_DISTANT_CHANNELS = 3;
 
 /** One channel at one point. Its figures are power, in (µV/m)². */
@@ -156,9 +156,10 @@ export class Band {
    */
   floorUnder(own: ChannelPower, powerOf: PowerOf): number {
     const others = this.around(own, RUN_CHANNELS - 1).filter(showsFloor);
-    if (others.length === 0) {
+    if (!others.some(({ slot }) => Math.abs(slot - own.slot) === 1)) {
       const distant = this.read.filter((other) => other !== own && showsFloor(other));
-      return distant.length < MIN_DISTANT_CHANNELS ? 0 : Math.min(...distant.map(powerOf));
+      if (distant.length < MIN_DISTANT_CHANNELS) return 0;
+      if (others.length === 0) return Math.min(...distant.map(powerOf));
     }
     const powers = others.map(powerOf);
     let floor = 0;

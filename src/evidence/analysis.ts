@@ -55,13 +55,14 @@ export class Analysis {
   private readonly whole = new WindowSamples();
   private readonly tracks = new Map<string, PointTrack>();
   private readonly cellTracks = new Map<string, PointTrack>();
-  private readonly rows = new ReadingRows();
+  private readonly rows: ReadingRows;
 
   /** `points` has one for each of the subject's. It stands in wherever that has no readings. */
   constructor(subject: Subject, rules: Rules, points: readonly MeasuringPoint[]) {
     this.subject = subject;
     this.rules = rules;
     this.configured = points;
+    this.rows = new ReadingRows(rules.method);
     this.frequencies = new Map(
       measuredChannels(rules.arrangement).map(({ channel, downlinkMhz }) => [channel, downlinkMhz]),
     );

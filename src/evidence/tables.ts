@@ -1,5 +1,5 @@
 /** readings.csv and windows.csv. `verify` writes them again and compares, so every byte is part of the format. */
-import type { Reading } from '../assessment/reading.js';
+import { isLook, type Reading } from '../assessment/reading.js';
 import type { MethodVersion } from '../assessment/types.js';
 import { textCell } from '../files/csv-cell.js';
 import type { WindowResult } from './findings.js';
@@ -11,11 +11,15 @@ export class ReadingRows {
   private timeMs = Number.NaN;
   private time = '';
 
-  row({ timeMs, point, channel, level, unit, overload, cell }: Reading, fieldDbuvM: number | null): string {
+  constructor(private readonly method: MethodVersion) {}
+
+  row(reading: Reading, fieldDbuvM: number | null): string {
+    const { timeMs, point, channel, level, unit, overload, cell } = reading;
+    const unnamed = this.method > 1 && isLook(reading) ? 'look' : 'unknown';
     if (timeMs !== this.timeMs) this.time = new Date(timeMs).toISOString();
     this.timeMs = timeMs;
     if (!this.names.has(point)) this.names.set(point, textCell(point));
-    const identity = cell ? [cell.bsic ?? 'unknown', cell.mcc, cell.mnc, cell.lac, cell.cellId].join(',') : ',,,,';
+    const identity = cell ? [cell.bsic ?? unnamed, cell.mcc, cell.mnc, cell.lac, cell.cellId].join(',') : ',,,,';
     const levels = `${level?.toFixed(2) ?? ''},${unit},${fieldDbuvM?.toFixed(2) ?? ''}`;
     return `${this.time},${this.names.get(point)},${channel},${levels},${overload ? 1 : 0},${identity}\n`;
   }

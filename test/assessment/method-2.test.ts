@@ -167,8 +167,11 @@ describe('wideband power', () => {
 
   test.each([
     [[965, 970], 'exceeded'],
+    [[958, 963], 'exceeded'],
+    [[961], 'inconclusive'],
+    [[957, 958, 963], 'inconclusive'],
     [[955, 965, 970], 'inconclusive'],
-  ])('with no channel read nearby, the same level on %j leaves it %s', (others, status) => {
+  ])('with few channels read, the same level on %j leaves it %s', (others, status) => {
     expect(
       verdict(
         site(),

@@ -87,7 +87,7 @@ describe("a receiver's settings in the verdict", () => {
     const samples = new WindowSamples();
     for (const point of config.points) {
       const setup = { point, receiver: { driver: 'x', ...receiver } };
-      for (const [channel, level] of Object.entries(levelsDbm)) {
+      for (const [channel, level] of Object.entries({ 959: -120, 962: -120, ...levelsDbm })) {
         for (let count = 0; count < 10; count++)
           samples.add({ point: point.id, timeMs: 0, channel: +channel, level, unit: 'dBm' }, setup);
       }

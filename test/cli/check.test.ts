@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { loadStation } from '../../src/index.js';
+import { inspectStation } from '../../src/station/inspect.js';
 import { cli } from '../support/cli.js';
 import { scratch } from '../support/scratch.js';
 import { CALIBRATION, NORTH, pointsOn, SOUTH, stationFile } from '../support/station.js';
@@ -15,6 +16,20 @@ describe('check', () => {
     expect(code).toBe(0);
     expect(stdout).toMatch(/north .* 955-964 +none +965-973/);
     expect(stdout).toMatch(/The file is valid\.\n$/);
+  });
+
+  it('refuses an agreed level under the limit, which other commands only ignore', async () => {
+    const station = stationFile({
+      coordinated: [
+        { channel: 960, agreedDbuvM: 3 },
+        { channel: 961, agreedDbuvM: 19 },
+      ],
+    });
+    const { code, stderr } = await cli(['check', '-c', station.file]);
+    expect(code).toBe(2);
+    expect(stderr).toMatch(/station\.json, line \d+.*channel 960, 3 dBµV\/m, is below the limit of 19/);
+    expect(stderr).not.toContain('961');
+    expect(inspectStation(loadStation(station.file), 0).warnings).toEqual([expect.stringContaining('channel 960')]);
   });
 
   it('lists every error at once, each with its line', async () => {

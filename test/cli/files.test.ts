@@ -18,12 +18,18 @@ const on960 = ({ stdout }) => JSON.parse(stdout).assessments.filter(({ channel }
 describe('assess', () => {
   it('prints a table, with the reasons in words', async () => {
     const { file, write } = stationFile({ homeChannels: [958] });
-    const csv = write('a.csv', HEADER + rows('00', -95) + rows('00', -90).replaceAll(',960,', ',958,'));
+    const csv = write(
+      'a.csv',
+      HEADER +
+        Object.entries({ 958: -90, 959: -120, 960: -95, 961: -120 })
+          .map(([channel, level]) => rows('00', level).replaceAll(',960,', `,${channel},`))
+          .join(''),
+    );
     const { code, stdout, stderr } = await cli(['assess', '-c', file, csv]);
     expect([code, stderr]).toEqual([0, '']);
     expect(stdout).toMatch(/960 +EXCEEDED +30\.0 +30\.0 +30\.0 +19\.0 +border +222\.7 m +- +critical/);
-    expect(stdout).toMatch(/958 +inconclusive +35\.0 .* home-carrier/);
-    expect(stdout).toContain('No readings, so inconclusive: 955-957, 959, 961-973');
+    expect(stdout).toMatch(/958 +inconclusive +35\.0 .* home-carrier; caveat: adjacent-unmeasured/);
+    expect(stdout).toContain('No readings, so inconclusive: 955-957, 962-973');
     expect(stdout).toContain("home-carrier: One of this country's own carriers");
   });
 

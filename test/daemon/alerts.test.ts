@@ -23,7 +23,11 @@ function bench(keys = {}) {
     const assessor = new Assessor(station, readings, pino({ level: 'silent' }));
     const batch = new ReadingBatch();
     const timeMs = START_MS + index * 10_000;
-    for (const point of points) batch.add({ point, receiver: null }, timeMs, { channel: 960, level, unit: 'dBuV/m' });
+    for (const point of points) {
+      const setup = { point, receiver: null };
+      for (const channel of [959, 960, 961])
+        batch.add(setup, timeMs, { channel, level: channel === 960 ? level : 5, unit: 'dBuV/m' });
+    }
     readings.append(LIVE, [batch], (period) => assessor.markDue(['all'], period));
     while (assessor.assessNext(START_MS + 1e6));
   };
@@ -95,7 +99,7 @@ describe('alerts across windows', () => {
     window(0.5, 10, [{ ...north, lat: 56.503 }, south]);
     const { points } = verdicts()[1].assessments.find(({ channel }) => channel === 960);
     expect(points).toMatchObject([
-      { samples: 1, superseded: 1, medianDbuvM: 10 },
+      { samples: 1, superseded: 3, medianDbuvM: 10 },
       { samples: 2, medianDbuvM: 20 },
     ]);
   });

@@ -29,7 +29,9 @@ describe('run, with two serial receivers and Mosquitto', () => {
     await until(() => alerts().length === 2);
 
     const [raised, cleared] = alerts();
-    expect(raised).toMatchObject({ version: 1, state: 'raised', severity: 'critical', channel: 960 });
+    expect(raised).toMatchObject({ version: 1, state: 'raised', severity: 'warning', channel: 960 });
+    // The receivers send one channel only.
+    expect(raised.assessment).toMatchObject({ method: 2, caveats: ['adjacent-unmeasured'] });
     expect(raised.assessment).toMatchObject({ status: 'exceeded', medianDbuvM: 30, lowDbuvM: 30, spanM: 222.7 });
     expect(cleared).toMatchObject({ id: raised.id, state: 'cleared', assessment: { status: 'compliant' } });
     await seen.next(VERDICT, ({ windowEnd }) => windowEnd === cleared.assessment.windowEnd);

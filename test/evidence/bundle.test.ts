@@ -14,6 +14,7 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { lookAt } from '../../src/assessment/reading.js';
 import { verifyBundle } from '../../src/evidence/verify.js';
 import { appendSignedHead } from '../../src/exchange/chain-head.js';
 import { loadStationKey } from '../../src/exchange/station-key.js';
@@ -24,7 +25,7 @@ import { feed } from '../support/feed.js';
 import { influxdb } from '../support/influxdb.js';
 import { mosquitto, subscribe } from '../support/mosquitto.js';
 import { needs } from '../support/needs.js';
-import { NOON_MS, offlineStation } from '../support/offline-station.js';
+import { NOON_MS, offlineStation, sweepOf } from '../support/offline-station.js';
 import { ALERT, LOUD, site } from '../support/site.js';
 import { CALIBRATION, NORTH, SOUTH, stationFile } from '../support/station.js';
 
@@ -68,6 +69,82 @@ function rebuild(folder, privateKey, changes = {}) {
   writeFileSync(join(folder, 'manifest.json'), text);
   if (privateKey) writeFileSync(join(folder, 'manifest.sig'), sign(null, text, privateKey));
 }
+
+const channelsIn = (csv) =>
+  [
+    ...new Set(
+      csv
+        .trim()
+        .split('\n')
+        .slice(1)
+        .map((row) => Number(row.split(',')[2])),
+    ),
+  ].sort();
+const RUSSIAN = { bsic: 21, mcc: '250', mnc: '99', lac: 1, cellId: 2 };
+
+describe('what a bundle holds for method 2', () => {
+  const about = (channel) => ['--channel', `${channel}`, ...MINUTE.slice(2)];
+
+  it('names the method, and has four channels on each side, guard channels too', async () => {
+    const rig = offlineStation();
+    rig.hear(60, () => sweepOf({ 955: 30 }));
+    const { read, folder } = await bundled(rig, about(955));
+    expect(JSON.parse(read('manifest.json'))).toMatchObject({
+      version: 2,
+      method: 2,
+      finding: { method: 2, caveats: [] },
+    });
+    expect(JSON.parse(read('rules.json')).method).toBe(2);
+    expect(unpackJson(rig.store.last('rules').payload).method).toBe(2);
+    expect(channelsIn(read('readings.csv'))).toEqual([951, 952, 953, 954, 955, 956, 957, 958, 959]);
+    expect(read('readings.csv')).toContain(',north,951,5.00,dBuV/m,5.00,');
+    expect(await check(folder)).toMatchObject({ ok: true, today: null });
+  });
+
+  it('has the source of a mirror image, and a sender cannot leave it out', async () => {
+    const rig = offlineStation();
+    const tunings = [{ centreHz: 923.1e6, fromHz: 921.2e6, toHz: 924.8e6 }];
+    rig.describeReceivers({ driver: 'iq', images: { rejectionDb: 30, tunings } });
+    rig.hear(60, () => sweepOf({ 960: 30, 969: 56 }));
+    const { read, folder } = await bundled(rig);
+    const { subject, finding } = JSON.parse(read('manifest.json'));
+    expect(finding.lowDbuvM).toBe(27.8); // 1000 - 3 - 398
+    expect(subject.channels).toContain(969);
+    rebuild(folder, generateKeyPairSync('ed25519').privateKey, {
+      subject: { ...subject, channels: subject.channels.slice(0, -1) },
+    });
+    expect((await check(folder)).failures).toEqual(['the channels are not those that the verdict depends on']);
+  });
+
+  it('makes no complaint of a jammer that only distant channels show', async () => {
+    const rig = offlineStation();
+    rig.hear(60, () => sweepOf({}, 35).filter(({ channel }) => channel % 5 === 0));
+    const made = await cli(['evidence', '-c', rig.file, '--out', rig.path('bundle'), ...MINUTE]);
+    expect(made).toMatchObject({ code: 1, stderr: expect.stringContaining('wideband') });
+  });
+
+  it('shows a caveat in every place that shows the verdict', async () => {
+    const { read, made, folder } = await bundled();
+    expect(made.stdout).toContain('Caveat adjacent-unmeasured');
+    expect(read('windows.csv')).toMatch(/,reasons,caveats\n[\s\S]*,exceeded,.*,adjacent-unmeasured\n/);
+    expect(read('appendix10.txt')).toContain('Leakage from an adjacent channel is not ruled out');
+    expect((await cli(['verify', folder])).stdout).toContain('Caveat adjacent-unmeasured');
+  });
+
+  it('makes a complaint from the levels of a cell alone, and lists the looks', async () => {
+    const rig = offlineStation();
+    rig.hear(60, () => [lookAt(960), { channel: 960, level: 31, unit: 'dBuV/m', cell: RUSSIAN }]);
+    const { read, folder } = await bundled(rig);
+    expect(read('readings.csv')).toContain(',north,960,,dBm,,0,look,,,,\n');
+    const { assessment } = await check(folder);
+    expect(assessment).toMatchObject({
+      lowDbuvM: 31,
+      caveats: ['adjacent-unmeasured', 'cells-only'],
+      cells: [RUSSIAN],
+    });
+    expect(read('appendix10.txt')).toContain('decoded cells alone');
+  });
+});
 
 describe('evidence', () => {
   it('holds the finding, every window and every reading, and verifies as a folder and as a zip', async () => {
@@ -163,7 +240,8 @@ describe('evidence', () => {
         [957, 958, 960, 962].flatMap((channel) =>
           Array.from(
             { length: 11 },
-            (_, index) => `2026-05-17T12:00:${10 + index}Z,${point},${channel},${-100 + 4 * place + index},dBm\n`,
+            (_, index) =>
+              `2026-05-17T12:00:${10 + index}Z,${point},${channel},${channel === 960 ? -100 + 4 * place + index : -120},dBm\n`,
           ),
         ),
       );
@@ -177,7 +255,7 @@ describe('evidence', () => {
       // The points' medians are -95 and -91 dBm, which are 30 and 34 dBµV/m.
       const text = execFileSync('pdftotext', ['-l', '1', join(folder, 'report.pdf'), '-'], { encoding: 'utf8' });
       for (const figure of [/32\.0/, /222\.7/, /imported/i]) expect(text).toMatch(figure);
-      expect(new Set(read('readings.csv').match(/,9\d\d,/g))).toEqual(new Set([',958,', ',960,', ',962,']));
+      expect(new Set(read('readings.csv').match(/,9\d\d,/g))).toEqual(new Set([',957,', ',958,', ',960,', ',962,']));
       expect(read('readings.csv')).toContain('north,960,-100.00,dBm,25.00');
       for (const name of readdirSync(folder))
         expect(read(name)).not.toMatch(new RegExp(`hunter2|PRIVATE KEY|${station.dir}`));
@@ -235,7 +313,10 @@ describe('verify', () => {
       [signed('windows.csv', (text) => text.replace('compliant', 'exceeded')), 'windows.csv does not hold'],
       [(copy) => rebuild(copy, generateKeyPairSync('ed25519').privateKey), 'signed with another key'],
       [(copy) => rebuild(copy, own, { files: [{ path: '../station.json' }] }), 'must stay inside'],
-      [(copy) => rebuild(copy, own, { version: 2 }), 'format 2'],
+      [(copy) => rebuild(copy, own, { version: 3 }), 'format 3'],
+      [(copy) => rebuild(copy, own, { method: 3 }), 'method 3: upgrade'],
+      [(copy) => rebuild(copy, own, { method: 1 }), 'name different methods'],
+      [signed('finding.json', (text) => text.replace('"adjacent-unmeasured"', '')), 'the readings give caveats'],
     ];
     for (const [index, [tamper, cause]] of cases.entries()) {
       const copy = rig.path(`copy-${index}`);
@@ -364,7 +445,7 @@ describe('a period that only looks exceeded', () => {
       `2026-05-${day}T12:00:00Z,${point},960,-95,dBm\n`.repeat(10),
     );
     const csv = station.write('a.csv', `time,point,channel,level,unit\n${rows.join('')}`);
-    expect((await cli(['assess', '-c', station.file, csv])).stdout).toContain('Leakage is not ruled out on 960');
+    expect((await cli(['assess', '-c', station.file, csv])).stdout).toContain('warning; caveat: adjacent-unmeasured');
     await cli(['import', '-c', station.file, csv]);
     const { read } = await bundled(station, ['--channel', '960', '--from', '2026-05-17', '--to', '2026-05-21']);
     const text = read('appendix10.txt').replace(/\s+/g, ' ');

@@ -113,7 +113,7 @@ describe('the dashboards, on what two daemons wrote to InfluxDB', () => {
     // Less the noise of 5 dBµV/m, 16 and 14 are 15.64 and 13.42.
     expect(latest.filter(({ channel }) => ['955', '960', '963'].includes(channel))).toMatchObject([
       { verdict: 2, median: null, reasons: 'too-few-points, too-few-samples' },
-      { time: at(3), verdict: 3, median: 33, low: 33, source: 'unidentified' },
+      { time: at(3), verdict: 3, median: 33, low: 33, caveats: 'adjacent-unmeasured', source: 'unidentified' },
       { verdict: 1, median: 15, high: 14.5 },
     ]);
 

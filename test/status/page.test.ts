@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { AlertLog } from '../../src/store/alert-log.js';
 import { needs } from '../support/needs.js';
 import { browserForFile, overflowPx, shows } from './browser.js';
 import { hubPoints, served } from './fixture.js';
@@ -27,6 +28,31 @@ test('missing, stale and doubtful data are named, and never look normal', async 
   await shows(page, '#verdicts', 'Was: compliant 955–973');
   station.verdicts(1);
   await shows(page, '#attention', 'within its limit');
+});
+
+test('a caveat stands with its verdict, and a wideband alert with the others', async () => {
+  const station = await served();
+  const exceeded = { status: 'exceeded', severity: 'warning', lowDbuvM: 40, caveats: ['adjacent-unmeasured'] };
+  station.verdicts(1, { 955: exceeded });
+  const time = station.health.time;
+  const alert = {
+    id: 'w',
+    kind: 'wideband',
+    state: 'raised',
+    severity: 'warning',
+    section: 'all',
+    raisedAt: time,
+    time,
+  };
+  new AlertLog(station.source.store).append({ ...alert, message: 'It covers 955-973.' });
+  const page = await open(station.url);
+  await shows(
+    page,
+    '#verdicts .entry',
+    /limit of 19\. .*Caveat: An adjacent channel was not measured.*Remedy: Measure/,
+  );
+  await shows(page, '#attention', /Wideband power.*It covers 955-973/);
+  expect(await station.get('api/status')).toMatchObject({ alerts: [], widebandAlertCount: 1 });
 });
 
 test('a level at the limit ends on the limit line', async () => {

@@ -10,6 +10,14 @@ import { storedReadings, undatedReadings } from './stored.js';
 
 export const NOON_MS = Date.UTC(2026, 4, 17, 12);
 
+/** The plan and its guard channels, in dBµV/m. `levels` gives some channels; the rest read `rest`. */
+export const sweepOf = (levels, rest = 5) =>
+  Array.from({ length: 27 }, (_, index) => ({
+    channel: 951 + index,
+    level: levels[951 + index] ?? rest,
+    unit: 'dBuV/m',
+  }));
+
 /** The daemon's pipeline on a clock that the test moves, with windows of 10 s. */
 export function offlineStation({ bootMs = NOON_MS, ...keys } = {}) {
   const folder = stationFile({ assessment: { windowSeconds: 10, minSamples: 3 }, ...keys });
@@ -51,6 +59,16 @@ export function offlineStation({ bootMs = NOON_MS, ...keys } = {}) {
         }
         rig.pass(1000);
       }
+    },
+    /** Each second, the measurements that `sweep` gives for a point's index. */
+    hear(seconds, sweep) {
+      for (let second = 0; second < seconds; second++) {
+        for (const [index, input] of inputs.entries()) for (const each of sweep(index)) input.onMeasurement(each);
+        rig.pass(1000);
+      }
+    },
+    describeReceivers(info) {
+      for (const input of inputs) input.onInfo(info);
     },
     synchronise() {
       time.synchronised = true;
