@@ -1,104 +1,125 @@
-/** Gathers rows into sweeps, and sweeps into channel levels, for files and running tools alike. */
+/** Gathers rows into sweeps, for files and running tools alike. */
 import type { MeasuredChannel } from '../arrangement/arrangement.js';
-import { type ReceiverInfo, STEPS_PER_DB } from '../assessment/reading.js';
 import { Refusal } from '../files/refusal.js';
 import type { TimeParser } from '../files/time.js';
-import { bandOf, type ChannelPower, channelPowers, MAX_BIN_HZ, sweepFault } from './channel-power.js';
-import { DIALECTS, type Dialect, type ScaledHop } from './dialects.js';
-import type { Band } from './sweep-plan.js';
+import { MAX_BIN_HZ, sweepFault } from './channel-power.js';
+import { DIALECTS, type Dialect, HACKRF_PAIR_HZ } from './dialects.js';
+import type { SweepFault } from './faults.js';
+import type { RowFaults } from './row-faults.js';
+import { type Band, plannedBand } from './sweep-plan.js';
 import type { SweepFormat, SweepRow } from './sweep-row.js';
+import type { TunedHop } from './tuned-hop.js';
 
-/** Further from the centre than this share of the sample rate, bins droop by over 1 dB and mirror the far edge. */
-const FLAT_REACH = 0.35;
 /** More than any of the tools makes. It bounds memory when no frequency recurs. */
 const MAX_ROWS_PER_SWEEP = 20_000;
+/** Rows up to this many of their own widths from the band hold the guard channels, and all that reaches the ADC. */
+const NEARBY_ROWS = 4;
 
-export interface SweepLevels {
+export interface Sweep {
   timeMs: number;
-  /** In dBFS. Empty if the sweep covered no channel. */
-  powers: ChannelPower[];
-  /** What the rows show of the settings: one object for as long as they last. */
-  info: ReceiverInfo;
-}
-
-function withoutEdges(hop: ScaledHop): ScaledHop {
-  const { uncroppedRateHz, stepHz, levelsDb } = hop;
-  if (uncroppedRateHz === undefined) return hop;
-  const isFlat = (bin: number): boolean => Math.abs(bin - levelsDb.length / 2) * stepHz <= FLAT_REACH * uncroppedRateHz;
-  return { ...hop, levelsDb: Array.from(levelsDb, (levelDb, bin) => (isFlat(bin) ? levelDb : Number.NaN)) };
+  stepHz: number;
+  /** Those in the band and near it. */
+  hops: TunedHop[];
+  /** What one of its rows showed. */
+  fault?: SweepFault;
 }
 
 export class SweepAssembler {
-  /** Channels that were left out for lying on the edge of an uncropped hop. */
-  readonly edgeChannels: Set<number> = new Set();
   private readonly format: SweepFormat;
   private readonly dialect: Dialect;
-  private readonly channels: readonly MeasuredChannel[];
+  private readonly plan: readonly MeasuredChannel[];
   private readonly band: Band;
   private readonly times: TimeParser;
-  private readonly onLevels: (levels: SweepLevels) => void;
+  private readonly faults: RowFaults;
+  private readonly onSweep: (sweep: Sweep) => void;
   private readonly startsHz: Set<number> = new Set();
-  private readonly sums: Map<number, { power: number; count: number }> = new Map();
+  /** The starts of the rows that hackrf_sweep prints second for their tuning. */
+  private readonly upperStartsHz: Set<number> = new Set();
   private rows: SweepRow[] = [];
   private lastRow: SweepRow | undefined;
-  private sweepMs = 0;
+  private lastWasUpper = false;
+  private highestStartHz = 0;
+  /** Set once the sweep has a row in the band. */
+  private sweep: Omit<Sweep, 'hops'> | undefined;
   private hopped = false;
-  private average: Omit<SweepLevels, 'powers'> | undefined;
-  private info: ReceiverInfo | undefined;
 
   constructor(
     format: SweepFormat,
     channels: readonly MeasuredChannel[],
     times: TimeParser,
-    onLevels: (levels: SweepLevels) => void,
+    faults: RowFaults,
+    onSweep: (sweep: Sweep) => void,
   ) {
     this.format = format;
     this.dialect = DIALECTS[format];
-    this.channels = channels;
-    this.band = bandOf(channels);
+    this.plan = channels.filter(({ guard }) => !guard);
+    this.band = plannedBand(channels);
     this.times = times;
-    this.onLevels = onLevels;
+    this.faults = faults;
+    this.onSweep = onSweep;
   }
 
-  touchesBand({ lowHz, highHz }: SweepRow): boolean {
-    return highHz > this.band.fromHz && lowHz < this.band.toHz;
+  touchesBand({ lowHz, highHz }: SweepRow, marginHz = 0): boolean {
+    return highHz + marginHz > this.band.fromHz && lowHz - marginHz < this.band.toHz;
   }
 
-  /** A sweep is passed on only when the next begins, so it can still be discarded on sight of that row. */
+  /** A sweep ends with the highest row that the earlier sweeps had, or else when the next begins. */
   push(row: SweepRow): Refusal | undefined {
+    const { lowHz, highHz, stepHz } = row;
     const needed = this.touchesBand(row);
-    if (needed && row.stepHz > MAX_BIN_HZ) {
-      return this.unusable(sweepFault({ ...this.band, stepHz: row.stepHz }, this.channels) ?? '');
-    }
+    if (needed && stepHz > MAX_BIN_HZ) return this.unusable(sweepFault({ ...this.band, stepHz }, this.plan) ?? '');
     const timeMs = needed ? this.times.parse(row.time) : 0;
     if (timeMs instanceof Refusal) return timeMs;
-    const refusal = this.beginsSweep(row) ? this.endSweep() : undefined;
-    if (this.lastRow?.stepHz !== row.stepHz) this.hopped = false;
+    const refusal = this.beginsSweep(row) ? this.finish() : undefined;
+    if (this.lastRow?.stepHz !== stepHz) {
+      this.hopped = false;
+      this.highestStartHz = 0;
+    }
+    const nearby = this.touchesBand(row, NEARBY_ROWS * (highHz - lowHz));
+    if (this.format === 'hackrf_sweep') this.notePair(row, nearby);
     this.lastRow = row;
-    this.startsHz.add(row.lowHz);
+    this.startsHz.add(lowHz);
     // It outlasts the sweep, since the last one of a file may be down to one row.
     this.hopped ||= this.startsHz.size > 1;
+    if (nearby) this.rows.push(row);
     if (needed) {
-      this.rows.push(row);
-      this.sweepMs = timeMs;
+      const fault = this.faults.of(row);
+      this.sweep = { timeMs, stepHz, fault: this.sweep?.fault ?? fault };
     }
+    if (lowHz === this.highestStartHz) return refusal ?? this.finish();
+    this.highestStartHz = Math.max(this.highestStartHz, lowHz);
     return refusal;
   }
 
-  /** Forgets the rows of the sweep in progress. */
-  discard(): void {
-    this.rows = [];
-  }
-
+  /** Passes on the sweep in progress. */
   finish(): Refusal | undefined {
-    const refusal = this.endSweep();
-    this.endAverage();
-    return refusal;
+    const { rows, sweep } = this;
+    this.rows = [];
+    this.sweep = undefined;
+    this.startsHz.clear();
+    if (!sweep) return undefined;
+    const hops: TunedHop[] = [];
+    for (const row of rows) {
+      const hop = this.dialect.hop(row, { hopped: this.hopped, upper: this.upperStartsHz.has(row.lowHz) });
+      if (!(hop instanceof Refusal)) hops.push(hop);
+      else if (this.touchesBand(row)) return this.unusable(hop.cause);
+    }
+    this.onSweep({ ...sweep, hops });
+    return undefined;
   }
 
   /** Words a fault of the whole recording, with the command that would work. */
   unusable(cause: string): Refusal {
     return new Refusal(cause, `Record with ${this.dialect.command(this.band)}`, 'file');
+  }
+
+  /** What is learnt here outlasts the sweep, so that a lost row does not move the tuning of its partner. */
+  private notePair({ lowHz }: SweepRow, nearby: boolean): void {
+    const lowerHz = lowHz - HACKRF_PAIR_HZ;
+    this.lastWasUpper = !this.lastWasUpper && this.lastRow?.lowHz === lowerHz;
+    if (!this.lastWasUpper) return;
+    this.upperStartsHz.delete(lowerHz);
+    if (nearby && this.upperStartsHz.size < MAX_ROWS_PER_SWEEP) this.upperStartsHz.add(lowHz);
   }
 
   private beginsSweep({ lowHz, stepHz, time }: SweepRow): boolean {
@@ -108,58 +129,5 @@ export class SweepAssembler {
     // Only rtl_power gives all the rows of a sweep one time, and only hackrf_sweep prints them out of order.
     if (this.format === 'rtl_power' && time !== this.lastRow.time) return true;
     return this.format !== 'hackrf_sweep' && lowHz < this.lastRow.lowHz;
-  }
-
-  private endSweep(): Refusal | undefined {
-    const { rows } = this;
-    this.rows = [];
-    this.startsHz.clear();
-    if (rows[0] === undefined) return undefined;
-    const hops: ScaledHop[] = [];
-    for (const row of rows) {
-      const hop = this.dialect.hop(row, this.hopped);
-      if (hop instanceof Refusal) return this.unusable(hop.cause);
-      hops.push(hop);
-    }
-    const powers = channelPowers(hops.map(withoutEdges), this.channels);
-    if (hops.some(({ uncroppedRateHz }) => uncroppedRateHz !== undefined)) {
-      const absent = this.channels.filter(({ channel }) => !powers.some((power) => power.channel === channel));
-      for (const { channel } of channelPowers(hops, absent)) this.edgeChannels.add(channel);
-    }
-    this.addToAverage(powers, this.infoFor(rows[0].stepHz));
-    if (!this.dialect.singleFft) this.endAverage();
-    return undefined;
-  }
-
-  private infoFor(stepHz: number): ReceiverInfo {
-    if (this.info?.stepHz !== stepHz) {
-      this.info = { driver: this.format, bandwidthHz: Math.round(stepHz * this.dialect.binWidthSteps), stepHz };
-    }
-    return this.info;
-  }
-
-  /** The median of single FFTs lies under their mean power, so those of one second make one reading. */
-  private addToAverage(powers: readonly ChannelPower[], info: ReceiverInfo): void {
-    const { average, sweepMs } = this;
-    if (average && (average.info !== info || Math.floor(average.timeMs / 1000) !== Math.floor(sweepMs / 1000))) {
-      this.endAverage();
-    }
-    this.average = { timeMs: sweepMs, info };
-    for (const { channel, levelDb } of powers) {
-      const { power, count } = this.sums.get(channel) ?? { power: 0, count: 0 };
-      this.sums.set(channel, { power: power + 10 ** (levelDb / 10), count: count + 1 });
-    }
-  }
-
-  private endAverage(): void {
-    const { average } = this;
-    if (!average) return;
-    const powers = Array.from(this.sums, ([channel, { power, count }]) => ({
-      channel,
-      levelDb: Math.round(STEPS_PER_DB * 10 * Math.log10(power / count)) / STEPS_PER_DB,
-    }));
-    this.average = undefined;
-    this.sums.clear();
-    this.onLevels({ ...average, powers });
   }
 }

@@ -1,4 +1,5 @@
 /** Reads what rtl_power, hackrf_sweep or soapy_power has written. */
+import { measuredChannels } from '../arrangement/arrangement.js';
 import { isPossibleLevel, type Reading, type ReceiverInfo } from '../assessment/reading.js';
 import { InputError, type Problem } from '../errors.js';
 import type { ReadingsFileOptions } from '../files/readings-csv.js';
@@ -6,10 +7,13 @@ import { Refusal, shown } from '../files/refusal.js';
 import { MAX_LISTED_BAD_ROWS } from '../files/table.js';
 import { fileLabel, type Line, readLines } from '../files/text.js';
 import { TimeParser } from '../files/time.js';
-import { SweepAssembler, type SweepLevels } from './assembler.js';
+import { SweepAssembler } from './assembler.js';
 import { type SweepShape, sweepFault } from './channel-power.js';
 import { DIALECTS, type Dialect } from './dialects.js';
-import { StaleRows } from './stale-rows.js';
+import { SWEEP_FAULTS, type SweepFault } from './faults.js';
+import { DEFAULT_IMAGE_REJECTION_DB } from './mirrors.js';
+import { RowFaults } from './row-faults.js';
+import { type SweepLevels, SweepMeter } from './sweep-meter.js';
 import { isRowLike, parseRow, SWEEP_FORMATS, type SweepFormat, type SweepRow, splitCells } from './sweep-row.js';
 
 export { SWEEP_FORMATS, type SweepFormat };
@@ -17,16 +21,11 @@ export { SWEEP_FORMATS, type SweepFormat };
 export type SweepFileOptions = Pick<
   ReadingsFileOptions,
   'arrangement' | 'timezone' | 'encoding' | 'onBadRow' | 'onWarning' | 'onProgress'
-> & { format: SweepFormat; point: string };
+> & { format: SweepFormat; point: string; imageRejectionDb?: number };
 
 type OnReading = (reading: Reading, receiver: ReceiverInfo) => void;
 
 const MAX_TITLE_LINES = 50;
-
-/** A computed spectrum has a flat floor, and may rightly repeat. */
-function isNoisy({ levels }: SweepRow): boolean {
-  return levels.filter((level, bin) => level !== levels[bin - 1]).length > 0.75 * levels.length;
-}
 
 class SweepFileReader {
   private readonly file: string;
@@ -35,12 +34,14 @@ class SweepFileReader {
   private readonly dialect: Dialect;
   private readonly times: TimeParser;
   private readonly assembler: SweepAssembler;
-  private readonly stale: StaleRows = new StaleRows();
+  private readonly meter: SweepMeter;
+  /** The line at which each fault first showed. */
+  private readonly faultLines: Map<SweepFault, number> = new Map();
+  private readonly overloadedChannels: Set<number> = new Set();
   private readonly problems: Problem[] = [];
   private readonly sweepsWith: Map<number, number> = new Map();
   private shape: SweepShape | undefined;
   private firstRowLine: number | undefined;
-  private firstStaleLine: number | undefined;
   private line = 0;
   private titleLines = 0;
   private sweeps = 0;
@@ -53,8 +54,14 @@ class SweepFileReader {
     this.onReading = onReading;
     this.dialect = DIALECTS[options.format];
     this.times = new TimeParser((this.dialect.localTime ? options.timezone : undefined) ?? 'UTC');
-    this.assembler = new SweepAssembler(options.format, options.arrangement.channels, this.times, (levels) =>
-      this.takeLevels(levels),
+    const channels = measuredChannels(options.arrangement);
+    this.meter = new SweepMeter(options.format, channels, {
+      levels: (levels) => this.takeLevels(levels),
+      fault: (fault) => this.faultLines.set(fault, this.faultLines.get(fault) ?? this.line),
+    });
+    this.meter.imageRejectionDb = options.imageRejectionDb ?? DEFAULT_IMAGE_REJECTION_DB;
+    this.assembler = new SweepAssembler(options.format, channels, this.times, new RowFaults('file'), (sweep) =>
+      this.meter.add(sweep),
     );
   }
 
@@ -75,12 +82,14 @@ class SweepFileReader {
   finish(): { readings: number; badRows: number } {
     const refusal = this.assembler.finish();
     if (refusal) this.stop(refusal, this.firstRowLine);
-    const fault = this.shape && this.readings === 0 && sweepFault(this.shape, this.options.arrangement.channels);
+    this.meter.finish();
+    const unread = !this.options.arrangement.channels.some(({ channel }) => this.sweepsWith.has(channel));
+    const fault = this.shape && unread && sweepFault(this.shape, this.options.arrangement.channels);
     if (fault) this.stop(this.assembler.unusable(fault), this.firstRowLine);
     if (this.problems.length > 0) throw new InputError('file', this.problems);
     if (!this.shape) this.stopWithoutRows();
     const losses = this.losses();
-    if (this.readings === 0) throw new InputError('file', losses);
+    if (unread) throw new InputError('file', losses);
     for (const problem of [...losses, ...this.assumptions()]) this.options.onWarning?.(problem);
     return { readings: this.readings, badRows: this.badRows };
   }
@@ -101,41 +110,42 @@ class SweepFileReader {
       toHz: Math.max(row.highHz, shape?.toHz ?? row.highHz),
       stepHz: row.stepHz,
     };
-    if (this.assembler.touchesBand(row) && this.stale.repeats(row) && isNoisy(row)) {
-      this.firstStaleLine ??= this.line;
-      this.assembler.discard();
-      return undefined;
-    }
     return this.assembler.push(row);
   }
 
-  private takeLevels({ timeMs, powers, info }: SweepLevels): void {
+  private takeLevels({ timeMs, levels, info }: SweepLevels): void {
     this.sweeps++;
-    for (const { channel, levelDb } of powers) {
-      if (!isPossibleLevel(levelDb, 'dBFS')) {
-        const cause = `the sweep up to here gives ${levelDb} dBFS on channel ${channel}, so its levels are not the tool's own decibels`;
+    for (const reading of levels) {
+      const { channel, level, overload } = reading;
+      if (!isPossibleLevel(level, 'dBFS')) {
+        const cause = `the sweep up to here gives ${level} dBFS on channel ${channel}, so its levels are not the tool's own decibels`;
         this.stop(this.assembler.unusable(cause), this.line);
       }
       this.readings++;
       this.sweepsWith.set(channel, (this.sweepsWith.get(channel) ?? 0) + 1);
-      this.onReading({ timeMs, point: this.options.point, channel, level: levelDb, unit: 'dBFS' }, info);
+      if (overload) this.overloadedChannels.add(channel);
+      this.onReading({ timeMs, point: this.options.point, ...reading }, info);
     }
   }
 
-  /** Why channels or sweeps gave no reading. */
+  /** Why channels or sweeps gave no usable reading. */
   private losses(): Problem[] {
     const { file, assembler } = this;
-    const losses: Problem[] = [];
-    if (this.firstStaleLine !== undefined) {
+    const losses: Problem[] = Array.from(this.faultLines, ([fault, line]) => {
+      const { cause, remedy } = SWEEP_FAULTS[fault];
+      return { file, line, cause: `${cause}, so those sweeps and the ones next to them were left out`, remedy };
+    });
+    if (this.sweeps === 0 && losses.length > 0) return losses;
+    const channels = this.options.arrangement.channels.map(({ channel }) => channel);
+    const overloaded = channels.filter((channel) => this.overloadedChannels.has(channel));
+    if (overloaded.length > 0) {
       losses.push({
         file,
-        line: this.firstStaleLine,
-        cause: 'rows repeat exactly, as when the dongle has stopped delivering samples, and were left out',
-        remedy: 'Check the dongle, its cable and its power',
+        cause: `readings of channels ${overloaded.join(', ')} are marked as overloaded: a signal was strong enough to clip, or to put its mirror image there`,
+        remedy: 'Lower the gain or fit a band filter, then calibrate and record again',
       });
     }
-    const channels = this.options.arrangement.channels.map(({ channel }) => channel);
-    const atEdges = channels.filter((channel) => assembler.edgeChannels.has(channel));
+    const atEdges = channels.filter((channel) => this.meter.edgeChannels.has(channel));
     if (atEdges.length > 0) {
       losses.push({
         file,

@@ -9,6 +9,8 @@ const LEADING_CELLS = 6;
 const HACKRF_ROW_HZ = 5_000_000;
 /** rtl_power repeats its last level, and a cropped hop keeps up to two bins more than its range says. */
 const MAX_RTL_SURPLUS = 3;
+/** In soapy_power's dB/Hz, a floor over this would nearly fill the ADC. In rtl_power's decibels it is usual. */
+const MAX_DENSITY_DB = -75;
 
 export interface SweepRow {
   /** The tool whose layout the row has. */
@@ -54,6 +56,14 @@ function damaged(cause: string, unended: boolean): Refusal {
   return new Refusal(unended ? `the last row is cut off: ${cause}` : cause, remedy);
 }
 
+/** Some forks of rtl_power print one level a step, as soapy_power does. Read as its rows, they would be about 70 dB too high. */
+function isForkOfRtlPower(cells: readonly string[]): boolean {
+  return (
+    cells.slice(2, LEADING_CELLS).every((cell) => decimalPlaces(cell) === 0) &&
+    cells.slice(LEADING_CELLS).every((cell) => decimalPlaces(cell) <= 2 && (parseDecimal(cell) ?? 0) > MAX_DENSITY_DB)
+  );
+}
+
 /** `unended` is for a last row with no line end, which may have lost digits. */
 export function parseRow(cells: readonly string[], unended = false): SweepRow | Refusal {
   if (cells.length <= LEADING_CELLS) return damaged('the row has no levels', unended);
@@ -97,5 +107,12 @@ export function parseRow(cells: readonly string[], unended = false): SweepRow | 
     return damaged(`it ends in ${shown(last)}`, true);
   }
   const isHackrf = highHz - lowHz === HACKRF_ROW_HZ && samples === 4 * steps;
+  if (!isHackrf && !unended && isForkOfRtlPower(cells)) {
+    return new Refusal(
+      "the rows are laid out as some forks of rtl_power write them, and the scale of those forks' levels is not known",
+      "Record with the rtl_power of Osmocom's rtl-sdr, which Debian packages",
+      'file',
+    );
+  }
   return { ...row, format: isHackrf ? 'hackrf_sweep' : 'soapy_power', levels };
 }

@@ -108,11 +108,11 @@ export async function wire(instrument, transport) {
 }
 
 /** Runs a driver under the real supervisor until the test ends. */
-export function supervise(config) {
+export function supervise(config, channels = loadArrangement().channels) {
   const measurements = [];
   const infos = [];
   const supervisor = new Supervisor(receiverSchema.parse(config), {
-    channels: loadArrangement().channels,
+    channels,
     log: pino({ level: 'silent' }),
     onMeasurement: (measurement) => measurements.push({ ...measurement, info: infos.at(-1) }),
     onInfo: (info) => infos.push(info),
@@ -186,8 +186,8 @@ export function instrumentContract(name, { transports, create, config, toDbm = (
         await until(() => line.faults.noiseBursts === 0);
         await more(3);
         expectTruth();
-        const { rejected, reconnects } = supervisor.health();
-        expect(Object.keys(rejected).length + reconnects).toBeGreaterThan(0);
+        // On a busy machine the driver may still be reading what was sent before the noise.
+        await until(() => Object.keys(supervisor.health().rejected).length + supervisor.health().reconnects > 0);
       });
 
     it('silence', async () => {

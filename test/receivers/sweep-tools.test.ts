@@ -6,12 +6,7 @@ import { SimulatedSweepTool } from '../../src/simulator/sweep-tool.js';
 import { until } from '../support/cli.js';
 import { scratch } from '../support/scratch.js';
 import { AIR, instrumentContract, supervise, wire } from './instrument-contract.js';
-
-const BLOCKS = {
-  rtl_power: { driver: 'rtl_power' },
-  hackrf_sweep: { driver: 'hackrf_sweep' },
-  soapy_power: { driver: 'soapy_power', device: 'driver=rtlsdr' },
-};
+import { BLOCKS, output, printing, program } from './sweep-tool-rig.js';
 
 for (const [format, block] of Object.entries(BLOCKS)) {
   instrumentContract(format, {
@@ -22,18 +17,6 @@ for (const [format, block] of Object.entries(BLOCKS)) {
   });
 }
 
-const program = (body) => scratch().write('tool.cjs', `#!${process.execPath}\n${body}`, 0o755);
-
-/** Prints fixed text, and stays. */
-const printing = (stderr, stdout) =>
-  program(`process.stderr.write(${JSON.stringify(stderr)});
-    process.stdout.write(${JSON.stringify(stdout)});
-    setInterval(() => {}, 1000);`);
-
-function output(format, args, seconds, stale = false) {
-  const tool = Object.assign(new SimulatedSweepTool(format, AIR), { args: args.split(' '), stale });
-  return Array.from({ length: seconds }, () => tool.nextSecond()).join('');
-}
 const rtlRows = (stale = false) => output('rtl_power', '-f 920.9M:925.7M:20k -c 33%', 4, stale);
 
 async function simulated(format, block = {}, spectrum = AIR) {

@@ -1,31 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { loadArrangement } from '../../src/index.js';
 import { SimulatedSweepTool } from '../../src/simulator/sweep-tool.js';
-import { looksLikeSweep, readSweepFile, SWEEP_FORMATS } from '../../src/sweeps/sweep-file.js';
+import { looksLikeSweep, SWEEP_FORMATS } from '../../src/sweeps/sweep-file.js';
 import { needs } from '../support/needs.js';
-import { scratch } from '../support/scratch.js';
-
-const arrangement = loadArrangement();
-
-async function readPath(path, format, options = {}) {
-  const result = { readings: [], infos: new Set(), warnings: '' };
-  const onWarning = ({ cause, remedy }) => {
-    result.warnings += `${cause}. ${remedy}\n`;
-  };
-  const counts = await readSweepFile(
-    path,
-    { arrangement, format, point: 'north', onWarning, ...options },
-    (reading, info) => {
-      result.readings.push(reading);
-      result.infos.add(info);
-    },
-  );
-  const on = (channel) => result.readings.filter((reading) => reading.channel === channel).map(({ level }) => level);
-  return { ...result, counts, on };
-}
-const read = (text, format, options) => readPath(scratch().write('sweep.csv', text), format, options);
+import { read, readPath } from './read.js';
 
 const ARGS = {
   rtl_power: '-f 920.9M:925.7M:20k -c 33%',
@@ -43,14 +22,19 @@ function recorded(format, seconds = 3, args = ARGS[format]) {
   return Array.from({ length: seconds }, () => tool.nextSecond()).join('');
 }
 
+/** The 19 channels, and the guard channels in each range: 974-977, 951-954 and 974-977, and 974-977. */
+const CHANNELS = { rtl_power: 23, hackrf_sweep: 27, soapy_power: 23 };
+
 describe.each(SWEEP_FORMATS)('a file from %s', (format) => {
   const text = recorded(format);
 
   it('gives one level a second for each channel, and only the settings that it shows', async () => {
     const { counts, on, infos, warnings } = await read(text, format, { timezone: 'UTC' });
-    expect(counts).toEqual({ readings: 57, badRows: 0 });
+    expect(counts).toEqual({ readings: 3 * CHANNELS[format], badRows: 0 });
     expect(Math.abs(on(960).reduce((a, b) => a + b) / 3 + 40)).toBeLessThan(0.5);
-    expect([...infos]).toEqual([{ driver: format, bandwidthHz: expect.any(Number), stepHz: expect.any(Number) }]);
+    expect([...infos]).toEqual([
+      { driver: format, bandwidthHz: expect.any(Number), stepHz: expect.any(Number), images: expect.anything() },
+    ]);
     expect(warnings).toBe('');
   });
 
@@ -73,7 +57,7 @@ describe.each(SWEEP_FORMATS)('a file from %s', (format) => {
       await expect(read(text.slice(0, end), format)).rejects.toThrow(/line \d+: the last row is cut off/);
     }
     expect((await read(text.slice(0, -200), format, { onBadRow() {} })).counts.badRows).toBe(1);
-    expect((await read(text.trimEnd(), format)).counts.readings).toBe(57);
+    expect((await read(text.trimEnd(), format)).counts.readings).toBe(3 * CHANNELS[format]);
   });
 
   it('reads the same after a spreadsheet has saved it', async () => {
@@ -162,7 +146,9 @@ describe('recordings', () => {
     const { on, readings, warnings } = await readPath(path(`rtl_power/${name}`), 'rtl_power');
     // The first sweep, integrated separately in Python.
     expect([955, 960, 963, 969, 973].map((channel) => on(channel)[0])).toEqual([-47.02, -45.56, -46.8, -43.72, -45.15]);
-    expect(readings).toHaveLength(14 * sweeps);
+    const planned = readings.filter(({ channel }) => channel >= 955 && channel <= 973);
+    expect(planned).toHaveLength(14 * sweeps);
+    expect(planned.filter(({ overload }) => overload)).toEqual([]);
     expect(warnings).toMatch(/channels 964, 965, 966, 967, 968 were left out.*-c 33%/);
   });
 

@@ -1,12 +1,12 @@
 import { z } from 'zod';
-import { bandOf } from '../../sweeps/channel-power.js';
-import { hackrfSweepArgs } from '../../sweeps/sweep-plan.js';
+import { hackrfSweepArgs, plannedBand } from '../../sweeps/sweep-plan.js';
 import { type Driver, type DriverContext, supervisionFields } from '../driver.js';
-import { argumentField, runTool } from './run-tool.js';
+import { argumentField, runTool, toolFields } from './run-tool.js';
 
 const schema = z.strictObject({
   driver: z.literal('hackrf_sweep'),
   ...supervisionFields,
+  ...toolFields,
   command: argumentField.default('hackrf_sweep'),
   /** A serial number. */
   device: argumentField.optional(),
@@ -16,15 +16,21 @@ const schema = z.strictObject({
   amplifier: z.boolean().default(false),
 });
 
+/** The tool opens the first HackRF whose serial number ends in `device`, and does not say which that was. */
+const MIN_SERIAL_DIGITS = 4;
+
 /** A HackRF, through hackrf_sweep. */
 export const hackrfSweep: Driver<typeof schema> = {
   schema,
-  run(
-    { command, device, lnaGainDb, vgaGainDb, amplifier }: z.output<typeof schema>,
-    context: DriverContext,
-  ): Promise<void> {
+  async run(config: z.output<typeof schema>, context: DriverContext): Promise<void> {
+    const { device, lnaGainDb, vgaGainDb, amplifier } = config;
+    if (device !== undefined && device.length < MIN_SERIAL_DIGITS) {
+      throw new Error(
+        `the device "${device}" would open any HackRF whose serial number ends so; give the serial number that hackrf_info prints`,
+      );
+    }
     const args = [
-      ...hackrfSweepArgs(bandOf(context.channels)),
+      ...hackrfSweepArgs(plannedBand(context.channels)),
       ...['-l', String(lnaGainDb), '-g', String(vgaGainDb), '-a', amplifier ? '1' : '0'],
       ...(device === undefined ? [] : ['-d', device]),
     ];
@@ -35,6 +41,6 @@ export const hackrfSweep: Driver<typeof schema> = {
       gainDb: lnaGainDb + vgaGainDb,
       mode: `LNA ${lnaGainDb} dB, VGA ${vgaGainDb} dB, amplifier ${amplifier ? 'on' : 'off'}`,
     };
-    return runTool({ format: 'hackrf_sweep', command, args, settings }, context);
+    return runTool(config, { args, settings }, context);
   },
 };

@@ -3,25 +3,44 @@ import { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { z } from 'zod';
 import type { ReceiverInfo } from '../../assessment/reading.js';
+import { messageOf } from '../../errors.js';
 import { Refusal } from '../../files/refusal.js';
 import { MAX_LINE_BYTES } from '../../files/text.js';
 import { TimeParser } from '../../files/time.js';
 import { SweepAssembler } from '../../sweeps/assembler.js';
-import { StaleRows } from '../../sweeps/stale-rows.js';
-import { levelsDbOf, parseRow, type SweepFormat, splitCells } from '../../sweeps/sweep-row.js';
+import { SWEEP_FAULTS, type SweepFault } from '../../sweeps/faults.js';
+import { DEFAULT_IMAGE_REJECTION_DB } from '../../sweeps/mirrors.js';
+import { RowFaults } from '../../sweeps/row-faults.js';
+import { type SweepLevels, SweepMeter } from '../../sweeps/sweep-meter.js';
+import { levelsDbOf, parseRow, type SweepFormat, type SweepRow, splitCells } from '../../sweeps/sweep-row.js';
 import { withChildProcess } from '../child-process.js';
 import type { DriverContext } from '../driver.js';
 import { LineGuard } from '../line-guard.js';
+import { TunerLines, tunerMirrors } from './tuner-lines.js';
 
 const NOT_TEXT = /[^\x20-\x7e\r]/;
+/**
+ * How many readings are left out when a tool starts again after a fault, which may last into its first sweep.
+ * soapy_power needs several sweeps to come round its 15 buffers, and only then can a row repeat.
+ */
+const READINGS_AFTER_FAULT: Readonly<Record<SweepFormat, number>> = { rtl_power: 1, hackrf_sweep: 1, soapy_power: 4 };
 
 /** One argument of a program. */
 export const argumentField = z.string().regex(/^\P{Cc}+$/u, 'must be text on one line');
 export const ppmField = z.number().int().min(-1000).max(1000).default(0);
+export const toolFields = { imageRejectionDb: z.number().positive().max(200).optional() };
+
+/** Ends a run that has only to be started again with other arguments. */
+export class Restart extends Error {}
+
+/** A receiver's block in the station file. It is the same object for each connection. */
+interface ToolConfig {
+  driver: SweepFormat;
+  command: string;
+  imageRejectionDb?: number;
+}
 
 export interface ToolRun {
-  format: SweepFormat;
-  command: string;
   args: string[];
   /** What was asked for, until the tool says otherwise. */
   settings: Omit<ReceiverInfo, 'driver'>;
@@ -29,47 +48,116 @@ export interface ToolRun {
   readStderr?: (line: string) => Partial<ReceiverInfo> | undefined;
 }
 
-function rowReader(format: SweepFormat, context: DriverContext, assembler: SweepAssembler): (line: string) => void {
-  const stale = new StaleRows();
-  return (line) => {
-    if (line.trim() === '') return;
-    if (NOT_TEXT.test(line)) return context.reject('noise');
+/** The receivers whose last connection ended in a fault. Nothing else outlasts a connection. */
+const endedInFault = new WeakSet<ToolConfig>();
+
+class ToolOutput {
+  private readonly config: ToolConfig;
+  private readonly run: ToolRun;
+  private readonly context: DriverContext;
+  private readonly known: ToolRun['settings'];
+  private readonly meter: SweepMeter;
+  private readonly assembler: SweepAssembler;
+  private readonly tuner: TunerLines = new TunerLines();
+  private trusted = true;
+  /** There has been a fault, and no reading since. */
+  private faulty = false;
+
+  constructor(config: ToolConfig, run: ToolRun, context: DriverContext) {
+    const { driver, imageRejectionDb = DEFAULT_IMAGE_REJECTION_DB } = config;
+    this.config = config;
+    this.run = run;
+    this.context = context;
+    this.known = { ...run.settings };
+    this.meter = new SweepMeter(driver, context.channels, {
+      levels: (levels) => this.report(levels),
+      fault: (fault) => this.takeFault(fault),
+    });
+    this.meter.imageRejectionDb = imageRejectionDb;
+    this.assembler = new SweepAssembler(
+      driver,
+      context.channels,
+      new TimeParser('UTC'),
+      new RowFaults('tool'),
+      (sweep) => this.meter.add(sweep),
+    );
+  }
+
+  readStdout(line: string): void {
+    if (!this.trusted || line.trim() === '') return;
+    const { context } = this;
     const row = parseRow(splitCells(line));
-    if (row instanceof Refusal) return context.reject('malformed');
-    if (row.format !== format) return context.fault(`a row laid out as ${row.format} writes it; check \`command\``);
-    if (assembler.touchesBand(row)) {
-      if (stale.repeats(row)) {
-        context.reject('repeated');
-        throw new Error(
-          'rtl_power repeats its rows, so the dongle has stopped delivering samples; check its cable and power',
-        );
-      }
-      if (levelsDbOf(row).some(Number.isNaN)) context.reject('malformed');
+    if (NOT_TEXT.test(line)) context.reject('noise');
+    // Old versions of librtlsdr print some of their complaints here.
+    else if (/^\[\w+\] /.test(line)) this.readStderr(line.trim());
+    else if (row instanceof Refusal) context.reject('malformed');
+    else if (row.format === this.config.driver) this.takeRow(row);
+    else context.fault(`a row laid out as ${row.format} writes it; check \`command\``);
+  }
+
+  readStderr(line: string): void {
+    if (!this.trusted) return;
+    try {
+      if (this.tuner.doubts(line)) this.meter.distrust(1);
+      Object.assign(this.known, this.run.readStderr?.(line));
+    } catch (error) {
+      this.trusted = false;
+      if (!(error instanceof Restart)) this.notMeasuring(messageOf(error));
+      throw error;
     }
+    const mirrors = tunerMirrors(line);
+    if (mirrors === undefined) return;
+    this.meter.imageRejectionDb = this.config.imageRejectionDb ?? (mirrors ? DEFAULT_IMAGE_REJECTION_DB : undefined);
+  }
+
+  /** Call when the tool has ended. */
+  end(): void {
+    if (this.faulty) endedInFault.add(this.config);
+  }
+
+  private takeRow(row: SweepRow): void {
+    const { context, assembler } = this;
+    this.tuner.started();
+    if (endedInFault.delete(this.config)) this.meter.distrust(READINGS_AFTER_FAULT[row.format]);
+    if (assembler.touchesBand(row) && levelsDbOf(row).some(Number.isNaN)) context.reject('malformed');
     const refusal = assembler.push(row);
     if (refusal?.scope === 'file') throw new Error(refusal.cause);
     if (refusal) context.reject('malformed');
-  };
+  }
+
+  private report({ levels, info }: SweepLevels): void {
+    this.faulty = false;
+    this.context.info({ ...info, ...this.known });
+    for (const level of levels) this.context.measurement(level);
+  }
+
+  /** A tool that repeats its rows is started again at once. The other faults can pass while it runs. */
+  private takeFault(fault: SweepFault): void {
+    const { cause, remedy } = SWEEP_FAULTS[fault];
+    const seen = fault === 'repeated' ? `${this.config.driver} repeats its rows, so no new samples arrive` : cause;
+    const text = `${seen}; ${remedy.toLowerCase()}`;
+    this.notMeasuring(text);
+    if (fault !== 'repeated') return;
+    this.trusted = false;
+    this.context.reject('repeated');
+    throw new Error(text);
+  }
+
+  private notMeasuring(text: string): void {
+    this.faulty = true;
+    this.context.notMeasuring(text);
+  }
 }
 
-/** The sweep in progress when a tool ends is dropped: it may be what the tool died of. */
-export function runTool(
-  { format, command, args, settings, readStderr }: ToolRun,
-  context: DriverContext,
-): Promise<void> {
-  const known = { ...settings };
-  let trusted = true;
-  const assembler = new SweepAssembler(format, context.channels, new TimeParser('UTC'), ({ powers, info }) => {
-    context.info({ ...info, ...known });
-    for (const { channel, levelDb } of powers) context.measurement({ channel, level: levelDb, unit: 'dBFS' });
-  });
-  const readRow = rowReader(format, context, assembler);
+/** The last sweeps before a tool ends are dropped: they may be what the tool died of. */
+export async function runTool(config: ToolConfig, run: ToolRun, context: DriverContext): Promise<void> {
+  const output = new ToolOutput(config, run, context);
   const rows = new Writable({
     write(block: Buffer, _encoding: BufferEncoding, done: (error?: Error) => void): void {
       // The two pipes are read in no fixed order, and what stderr said of these rows must come first.
       setImmediate(() => {
         try {
-          if (trusted) for (const line of block.toString('latin1').split('\n')) readRow(line);
+          for (const line of block.toString('latin1').split('\n')) output.readStdout(line);
           done();
         } catch (error) {
           done(error as Error);
@@ -77,14 +165,12 @@ export function runTool(
       });
     },
   });
-  const onStderr = (line: string): void => {
-    try {
-      Object.assign(known, readStderr?.(line));
-    } catch (error) {
-      trusted = false;
-      throw error;
-    }
-  };
   const guard = new LineGuard(MAX_LINE_BYTES, (cause) => context.reject(cause));
-  return withChildProcess(command, args, context, (stdout) => pipeline(stdout, guard, rows), { onStderr });
+  try {
+    await withChildProcess(config.command, run.args, context, (stdout) => pipeline(stdout, guard, rows), {
+      onStderr: (line) => output.readStderr(line),
+    });
+  } finally {
+    output.end();
+  }
 }

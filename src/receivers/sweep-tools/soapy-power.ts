@@ -1,13 +1,13 @@
 import { z } from 'zod';
 import type { ReceiverInfo } from '../../assessment/reading.js';
-import { bandOf } from '../../sweeps/channel-power.js';
-import { SOAPY_RATE_HZ, soapySweepArgs } from '../../sweeps/sweep-plan.js';
+import { plannedBand, SOAPY_RATE_HZ, soapySweepArgs } from '../../sweeps/sweep-plan.js';
 import { type Driver, type DriverContext, supervisionFields } from '../driver.js';
-import { argumentField, ppmField, runTool } from './run-tool.js';
+import { argumentField, ppmField, runTool, toolFields } from './run-tool.js';
 
 const schema = z.strictObject({
   driver: z.literal('soapy_power'),
   ...supervisionFields,
+  ...toolFields,
   command: argumentField.default('soapy_power'),
   /** Required: left to choose, SoapySDR may open the sound card. */
   device: argumentField,
@@ -17,7 +17,25 @@ const schema = z.strictObject({
   ppm: ppmField,
 });
 
-function readStderr(line: string): Partial<ReceiverInfo> | undefined {
+/** SoapySDR ignores a part of `device` that has no key, and then opens the first device that it finds. */
+function serialIn(device: string): string | undefined {
+  const bare = device.split(',').find((part) => /^\s*\d[\da-f]*\s*$/i.test(part));
+  if (bare !== undefined) {
+    throw new Error(
+      `SoapySDR ignores "${bare.trim()}" in \`device\`, and may open another receiver; write it like driver=rtlsdr,serial=00000001`,
+    );
+  }
+  return /(?:^|,)\s*serial\s*=\s*([^,]*[^,\s])/.exec(device)?.[1];
+}
+
+function readStderr(line: string, serial: string | undefined): Partial<ReceiverInfo> | undefined {
+  // The module for RTL-SDR dongles names the one that it opens.
+  const [, opened] = /Opening .+ :: (.+)\.\.\./.exec(line) ?? [];
+  if (serial !== undefined && opened !== undefined && opened !== serial) {
+    throw new Error(
+      `soapy_power opened the serial number ${opened} in place of ${serial}; connect that receiver, or correct \`device\``,
+    );
+  }
   const [, model] = /^INFO: Using device: (.+)/.exec(line) ?? [];
   return model ? { model } : undefined;
 }
@@ -25,12 +43,11 @@ function readStderr(line: string): Partial<ReceiverInfo> | undefined {
 /** Any SoapySDR device, through soapy_power. */
 export const soapyPower: Driver<typeof schema> = {
   schema,
-  run(
-    { command, device, antenna, gainDb, sampleRateHz, ppm }: z.output<typeof schema>,
-    context: DriverContext,
-  ): Promise<void> {
+  async run(config: z.output<typeof schema>, context: DriverContext): Promise<void> {
+    const { device, antenna, gainDb, sampleRateHz, ppm } = config;
+    const serial = serialIn(device);
     const args = [
-      ...soapySweepArgs(bandOf(context.channels), sampleRateHz),
+      ...soapySweepArgs(plannedBand(context.channels), sampleRateHz),
       `--device=${device}`,
       // Old versions take whole tenths of a dB. The decimal point makes them refuse rather than misread.
       `--gain=${gainDb.toFixed(1)}`,
@@ -39,6 +56,6 @@ export const soapyPower: Driver<typeof schema> = {
     ];
     const mode = [device, antenna, `${sampleRateHz} samples/s`].filter(Boolean).join(', ');
     const settings = { model: 'SoapySDR', detector: 'rms', gainDb, mode };
-    return runTool({ format: 'soapy_power', command, args, settings, readStderr }, context);
+    return runTool(config, { args, settings, readStderr: (line) => readStderr(line, serial) }, context);
   },
 };

@@ -1,0 +1,50 @@
+/**
+ * rtl_power reads `-d` as an index if it can, so "00000001" opens the second dongle. Failing that, it accepts a part of
+ * a serial number. Its list of dongles on stderr shows whether it took the right one.
+ */
+import type { ReceiverInfo } from '../../assessment/reading.js';
+import { Restart } from './run-tool.js';
+
+export class DongleChoice {
+  /** What to pass as `-d`. It becomes an index if the serial number opens another dongle. */
+  argument: string;
+  private readonly device: string | number;
+  private serials: Map<string, string> = new Map();
+  private corrected = false;
+
+  constructor(device: string | number) {
+    this.device = device;
+    this.argument = String(device);
+  }
+
+  /** Returns what the line says of the dongle in use, and throws if that is not the one that was asked for. */
+  read(line: string): Partial<ReceiverInfo> | undefined {
+    const [, listed, serial] = /^(\d{1,2}):\s.*SN: (.+)$/.exec(line) ?? [];
+    if (listed && serial) this.serials.set(listed, serial);
+    const [, used, model] = /^Using device (\d+): (.+)/.exec(line) ?? [];
+    if (!used) return undefined;
+    const { serials } = this;
+    this.serials = new Map();
+    if (typeof this.device === 'string') this.check(this.device, used, serials);
+    return serials.has(used) ? { model, serialNumber: serials.get(used) } : { model };
+  }
+
+  private check(wanted: string, used: string, serials: ReadonlyMap<string, string>): void {
+    const [index, twin] = [...serials].filter(([, serial]) => serial === wanted).map(([listed]) => listed);
+    if (twin !== undefined) {
+      throw new Error(`several dongles have the serial number ${wanted}; give each its own with rtl_eeprom -s`);
+    }
+    if (index === used) return;
+    // Where no dongle has such a short serial number, one digit in quotes can only be an index.
+    if (wanted === used && [...serials.values()].every(({ length }) => length > 2)) return;
+    if (index !== undefined && !this.corrected) {
+      this.corrected = true;
+      this.argument = index;
+      throw new Restart();
+    }
+    const found = [...serials.values()].join(', ') || 'none';
+    throw new Error(
+      `rtl_power did not open the dongle with the serial number ${wanted} (it found ${found}); connect that dongle, or give its whole serial number as \`device\``,
+    );
+  }
+}

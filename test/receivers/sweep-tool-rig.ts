@@ -1,0 +1,31 @@
+import { measuredChannels } from '../../src/arrangement/arrangement.js';
+import { loadArrangement } from '../../src/index.js';
+import { SimulatedSweepTool } from '../../src/simulator/sweep-tool.js';
+import { scratch } from '../support/scratch.js';
+import { AIR, supervise } from './instrument-contract.js';
+
+export const BLOCKS = {
+  rtl_power: { driver: 'rtl_power' },
+  hackrf_sweep: { driver: 'hackrf_sweep' },
+  soapy_power: { driver: 'soapy_power', device: 'driver=rtlsdr' },
+};
+
+export const program = (body) => scratch().write('tool.cjs', `#!${process.execPath}\n${body}`, 0o755);
+
+/** Prints fixed text, and stays. */
+export const printing = (stderr, stdout) =>
+  program(`process.stderr.write(${JSON.stringify(stderr)});
+    process.stdout.write(${JSON.stringify(stdout)});
+    setInterval(() => {}, 1000);`);
+
+export function output(format, args, seconds, stale = false) {
+  const tool = Object.assign(new SimulatedSweepTool(format, AIR), { args: args.split(' '), stale });
+  return Array.from({ length: seconds }, () => tool.nextSecond()).join('');
+}
+
+/** Runs a driver as the daemon does, with the guard channels. */
+export const watch = (config) => supervise(config, measuredChannels(loadArrangement()));
+
+/** The channels from one to another, inclusive. */
+export const range = (from, to) => Array.from({ length: to - from + 1 }, (_, index) => from + index);
+export const hzOf = (channel) => 921.2e6 + (channel - 955) * 2e5;
