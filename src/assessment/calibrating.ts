@@ -24,8 +24,10 @@ export interface KnownSource {
 export interface CalibrationRun {
   unit: LevelUnit;
   receiver: ReceiverInfo | null;
-  /** The median of each channel on a 50 Ω load. */
+  /** The median of each channel of the plan on a 50 Ω load. */
   floors: ReadonlyMap<number, number>;
+  /** The same for the guard channels that the receiver gave. They have no part in the common floor. */
+  guardFloors?: ReadonlyMap<number, number>;
   source?: KnownSource;
 }
 
@@ -35,7 +37,8 @@ function atAntennaDbm({ cableLossDb, preampGainDb }: Calibration, level: number,
 }
 
 /** Keeps the antenna, cable and preamplifier of `old`, and its scale if no source was used and the settings are the same. */
-export function calibrationFrom(old: Calibration, { unit, receiver, floors, source }: CalibrationRun): Calibration {
+export function calibrationFrom(old: Calibration, run: CalibrationRun): Calibration {
+  const { unit, receiver, floors, guardFloors = [], source } = run;
   const { fullScaleDbm, offsetDb, validUntil: _ended, settings: _old, ...kept } = old;
   let scale: Pick<Calibration, 'fullScaleDbm' | 'offsetDb'> = {};
   if (source) {
@@ -46,7 +49,9 @@ export function calibrationFrom(old: Calibration, { unit, receiver, floors, sour
   } else if (changedSettings(old.settings, receiver).length === 0) {
     scale = { fullScaleDbm, offsetDb };
   }
-  const channels = Object.fromEntries([...floors].map(([channel, level]) => [channel, toTenth(level) ?? level]));
+  const channels = Object.fromEntries(
+    [...floors, ...guardFloors].map(([channel, level]) => [channel, toTenth(level) ?? level]),
+  );
   const noiseFloor = { level: toTenth(median([...floors.values()])) ?? 0, unit, channels };
   return { ...kept, ...scale, noiseFloor, ...(receiver ? { settings: heldSettingsOf(receiver) } : {}) };
 }
@@ -59,7 +64,9 @@ export function doubtsAbout(calibration: Calibration, plan: readonly MeasuredCha
   const doubts: string[] = [];
   const missing = plan.filter(({ channel }) => channels[channel] === undefined).map(({ channel }) => channel);
   if (missing.length > 0) doubts.push(`No readings of ${missing.join(', ')}: the median floor stands for them.`);
-  const high = Object.keys(channels).filter((channel) => (channels[channel] ?? level) > level + UNEVEN_FLOOR_DB);
+  const high = plan
+    .map(({ channel }) => channel)
+    .filter((channel) => (channels[channel] ?? level) > level + UNEVEN_FLOOR_DB);
   if (high.length > 0) {
     doubts.push(
       `The floor of ${high.join(', ')} is over ${UNEVEN_FLOOR_DB} dB above the rest: a spur, or the antenna is still connected.`,

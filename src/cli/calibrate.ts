@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Document, isCollection } from 'yaml';
-import type { MeasuredChannel } from '../arrangement/arrangement.js';
+import { type MeasuredChannel, measuredChannels } from '../arrangement/arrangement.js';
 import {
   type CalibrationRun,
   calibrationFrom,
@@ -34,8 +34,10 @@ interface CalibrateFlags {
 /** The measurement went wrong, and no calibration may come of it. */
 class Failure extends Error {}
 
-interface Step extends Omit<CalibrationRun, 'floors' | 'source'> {
+interface Step extends Omit<CalibrationRun, 'floors' | 'guardFloors' | 'source'> {
+  /** Of the plan. */
   medians: Map<number, number>;
+  guardMedians: Map<number, number>;
 }
 
 /** Connects afresh, so that nothing read before the cable was moved is counted. */
@@ -66,21 +68,30 @@ async function measure(config: ReceiverConfig, channels: readonly MeasuredChanne
   try {
     do {
       await sleep(POLL_MS);
-      const { secondsSinceReading, lastError, overloaded } = supervisor.health();
+      const { secondsSinceReading, lastError, overloaded, notMeasuring } = supervisor.health();
+      if (notMeasuring) throw new Failure(`the receiver is not measuring its channels: ${notMeasuring}`);
       if ((secondsSinceReading ?? (performance.now() - startedMs) / 1000) > config.silenceSeconds) {
         throw new Failure(
           `no readings: ${lastError ?? 'the receiver is silent'}. Check it with \`probe\`, and stop the daemon first`,
         );
       }
-      if (overloaded > 0) throw new Failure('the receiver is overloaded. Lower the level that goes into it');
+      if (overloaded > 0)
+        throw new Failure('the receiver is overloaded. Lower the level that goes into it by 10 dB or more');
       if (settingsChanged || units.size > 1)
         throw new Failure("the receiver's settings changed meanwhile. Fix its gain and try again");
       progress.show(() => `${levels.size > 0 ? Math.min(...counts()) : 0} of ${samples} readings`);
     } while (!enough());
-    const medians = [...levels]
-      .filter(([, { length }]) => length >= samples)
-      .map(([channel, values]) => [channel, median(values) ?? 0] as const);
-    return { unit: [...units][0] ?? 'dBm', receiver: supervisor.health().info, medians: new Map(medians) };
+    const mediansOf = (guards: boolean): Map<number, number> =>
+      new Map(
+        channels.flatMap(({ channel, guard = false }) => {
+          const values = levels.get(channel) ?? [];
+          return guard === guards && values.length >= samples ? [[channel, median(values) ?? 0] as const] : [];
+        }),
+      );
+    const medians = mediansOf(false);
+    if (medians.size === 0) throw new Failure('the receiver reads no channel of the plan. Check it with `probe`');
+    const { info } = supervisor.health();
+    return { unit: [...units][0] ?? 'dBm', receiver: info, medians, guardMedians: mediansOf(true) };
   } finally {
     progress.clear();
     await supervisor.stop();
@@ -90,7 +101,7 @@ async function measure(config: ReceiverConfig, channels: readonly MeasuredChanne
 /** Null to go without a source. */
 async function askLevelDbm(prompt: Prompt): Promise<number | null> {
   for (;;) {
-    const answer = await prompt.ask('Its level in dBm, such as -70 (or only Enter to go without):');
+    const answer = await prompt.ask('Its level in dBm, such as -85 (or only Enter to go without):');
     if (!answer) return null;
     const levelDbm = parseDecimal(answer.replace(/\s*dBm$/i, ''));
     if (typeof levelDbm === 'number' && levelDbm < 0 && isPossibleLevel(levelDbm, 'dBm')) return levelDbm;
@@ -103,10 +114,10 @@ function findSource(load: Step, lit: Step, levelDbm: number): KnownSource {
   if (lit.unit !== load.unit || changedSettings(load.receiver ?? undefined, lit.receiver).length > 0) {
     throw new Failure("the receiver's settings changed between the steps. Fix its gain and try again");
   }
-  const rises = [...lit.medians].map(([channel, reading]) => ({
+  const rises = [...lit.medians, ...lit.guardMedians].map(([channel, reading]) => ({
     channel,
     reading,
-    riseDb: reading - (load.medians.get(channel) ?? reading),
+    riseDb: reading - (load.medians.get(channel) ?? load.guardMedians.get(channel) ?? reading),
   }));
   const [first, second] = rises.sort((a, b) => b.riseDb - a.riseDb);
   if (!first || first.riseDb < MIN_SOURCE_MARGIN_DB) {
@@ -118,6 +129,9 @@ function findSource(load: Step, lit: Step, levelDbm: number): KnownSource {
     throw new Failure(
       `the source shows on ${first.channel} and ${second.channel} alike. Tune it to the centre of one channel`,
     );
+  }
+  if (!lit.medians.has(first.channel)) {
+    throw new Failure(`the source is on ${first.channel}, beside the plan. Tune it to a channel of the plan`);
   }
   return { channel: first.channel, reading: first.reading, levelDbm };
 }
@@ -149,14 +163,14 @@ async function guide(
     });
   }
   const load = await measure(receiver, channels, samples);
-  const run = { unit: load.unit, receiver: load.receiver, floors: load.medians };
+  const run = { unit: load.unit, receiver: load.receiver, floors: load.medians, guardFloors: load.guardMedians };
   say(
     `The floor is ${tenths(median([...load.medians.values()]))} ${load.unit}, over ${counted(load.medians.size, 'channel')}.\n`,
   );
   if (load.unit === 'dBuV/m') return run;
 
   say(
-    'Step 2 of 2: the offset. Put a signal generator in place of the load, on the centre of any channel, and switch it on.',
+    'Step 2 of 2: the offset. Put a signal generator in place of the load, on the centre of any channel of the plan, and switch it on.',
   );
   const levelDbm = await askLevelDbm(prompt);
   if (levelDbm === null) return run;
@@ -172,7 +186,8 @@ export async function calibrate(flags: CalibrateFlags): Promise<void> {
   const prompt = new Prompt();
   let calibration: Calibration;
   try {
-    calibration = calibrationFrom(point.calibration, await guide(prompt, point.receiver, channels, flags.samples));
+    const run = await guide(prompt, point.receiver, measuredChannels(station.rules.arrangement), flags.samples);
+    calibration = calibrationFrom(point.calibration, run);
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
     process.stderr.write(`error: ${printable(error.message)}.\n`);

@@ -1,5 +1,6 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { parse } from 'yaml';
+import { measuredChannels } from '../../src/arrangement/arrangement.js';
 import { calibrationFrom, doubtsAbout } from '../../src/assessment/calibrating.js';
 import { calibrationSchema } from '../../src/assessment/calibration.js';
 import { bandwidthAllowance } from '../../src/assessment/receiver-fit.js';
@@ -13,8 +14,8 @@ import { CALIBRATION, NORTH, SOUTH, stationFile } from '../support/station.js';
 const { channels } = loadArrangement();
 const LOAD = { noiseFloorDbm: -112, carriers: [], fadingDb: 0 };
 
-async function calibrating(sourceScene, answer) {
-  const receiver = new SimulatedReceiver({ channels, scene: LOAD, sweepsPerSecond: 50 });
+async function calibrating(sourceScene, answer, covered = channels) {
+  const receiver = new SimulatedReceiver({ channels: covered, scene: LOAD, sweepsPerSecond: 50 });
   onTestFinished(() => receiver.close());
   const station = stationFile({ points: [{ ...NORTH, receiver: { driver: 'pgsmr', port: await receiver.listen() } }] });
   const run = startCli(['calibrate', '-c', station.file]);
@@ -54,6 +55,29 @@ describe('calibrate', () => {
       stdout: '',
       stderr: expect.stringContaining(cause),
     });
+  });
+
+  it('does not take the leakage of a source on a guard channel for a source in the plan', async () => {
+    const scene = { carriers: [{ channel: 954, levelDbm: -70 }] };
+    expect(await calibrating(scene, '-70\n', measuredChannels(loadArrangement()))).toMatchObject({
+      code: 1,
+      stdout: '',
+      stderr: expect.stringContaining('954, beside the plan'),
+    });
+  });
+
+  it("keeps the guard channels' floors, but takes the common floor and its doubts from the plan", () => {
+    const calibration = calibrationFrom(calibrationSchema.parse(CALIBRATION), {
+      unit: 'dBm',
+      receiver: null,
+      floors: new Map([[960, -112]]),
+      guardFloors: new Map([
+        [954, -100],
+        [974, -100],
+      ]),
+    });
+    expect(calibration.noiseFloor).toEqual({ level: -112, unit: 'dBm', channels: { 954: -100, 960: -112, 974: -100 } });
+    expect(doubtsAbout(calibration, [channels[5]])).toEqual([]);
   });
 
   it('finds the full scale of a receiver in dBFS, less its noise, and drops it when the gain changes', () => {
