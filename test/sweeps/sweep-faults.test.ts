@@ -90,20 +90,15 @@ describe.each(SWEEP_FORMATS)('a file from %s', (format) => {
     expect(secondsRead(await readAir(format, air))).toEqual([0]);
   });
 
-  it('gives nothing from constant samples, nor from the sweeps beside them', async () => {
+  it.each([
+    ['no power at all', (before) => before.replace(/ -?\d+\.\d+(?=(?:, -?\d+\.\d+)*$)/gm, ' -inf')],
+    ['repeat exactly', (before) => before],
+  ])('gives nothing from rows that warn of "%s", nor from the sweeps beside them', async (warning, spoil) => {
     const texts = seconds(format, Array(5).fill(SOUND));
-    texts[2] = texts[2].replace(/ -?\d+\.\d+(?=(?:, -?\d+\.\d+)*$)/gm, ' -inf');
+    texts[2] = spoil(texts[1]).replaceAll('12:00:01', '12:00:02');
     const result = await read(texts.join(''), format);
     expect(secondsRead(result)).toEqual([0, 4]);
-    expect(result.warnings).toContain('no power at all');
-  });
-
-  it('gives nothing from rows that come again', async () => {
-    const texts = seconds(format, Array(5).fill(SOUND));
-    texts[2] = texts[1].replaceAll('12:00:01', '12:00:02');
-    const result = await read(texts.join(''), format);
-    expect(secondsRead(result)).toEqual([0, 4]);
-    expect(result.warnings).toContain('repeat exactly');
+    expect(result.warnings).toContain(warning);
   });
 });
 
