@@ -1,5 +1,6 @@
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
+import { bandwidthAllowance } from '../assessment/receiver-fit.js';
 import { codeOf, fileProblem, InputError } from '../errors.js';
 import { isExtremeDetector } from '../files/detector.js';
 import {
@@ -70,7 +71,12 @@ function formatOf({ format = 'csv', undated }: ExportFlags): 'csv' | 'sm1809' {
 }
 
 function isUnusual({ receiver }: PointSetup): boolean {
-  return filterHzOf(receiver) !== CHANNEL_WIDTH_HZ || isExtremeDetector(receiver?.detector ?? '');
+  return (
+    filterHzOf(receiver) !== CHANNEL_WIDTH_HZ ||
+    isExtremeDetector(receiver?.detector ?? '') ||
+    receiver?.images !== undefined ||
+    bandwidthAllowance(receiver).skirtShare > 0
+  );
 }
 
 async function writeCsv(selection: Selection, configured: readonly string[], out: string | undefined): Promise<number> {
@@ -91,7 +97,7 @@ async function writeCsv(selection: Selection, configured: readonly string[], out
   await write(chunks(), out);
   if (unusual) {
     warn(
-      `The levels of ${shown(unusual.point.id)} were not all taken as the mean power in 200 kHz. ` +
+      `The levels of ${shown(unusual.point.id)} are not all the plain mean power in 200 kHz, or may hold mirror images or FFT leakage. ` +
         'The CSV file does not say so, and its verdicts will not allow for it. For a complaint, use the evidence command.',
     );
   }

@@ -70,9 +70,11 @@ class FileRouter {
     const point = measuringPoint(configured);
     const setup: PointSetup = { point, receiver: null };
     const add = (reading: Reading, receiver: ReceiverInfo): void => this.sink.add(reading, this.using(setup, receiver));
+    const { receiver } = configured;
+    const imageRejectionDb = receiver && 'imageRejectionDb' in receiver ? receiver.imageRejectionDb : undefined;
     return format === 'sm1809'
       ? readSm1809(file, { ...options, point }, add)
-      : readSweepFile(file, { ...options, format, point: point.id }, add);
+      : readSweepFile(file, { ...options, format, point: point.id, imageRejectionDb }, add);
   }
 
   /** Passes on the stated points and their readings. */

@@ -77,6 +77,11 @@ function integrate(pieces: Piece[]): { power: number; coveredHz: number } {
   return { power, coveredHz };
 }
 
+/** Each hertz counts once, and a missing bin counts as no power. */
+export function powerIn(hops: readonly Hop[], fromHz: number, toHz: number): number {
+  return integrate(hops.flatMap((hop) => piecesIn(hop, fromHz, toHz))).power;
+}
+
 /**
  * A channel that the bins do not cover is left out: a missing bin is not a zero.
  * `logAveraged` is for levels that the instrument averaged in dB. The correction is right for noise, and for a

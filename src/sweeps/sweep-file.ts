@@ -194,8 +194,10 @@ class SweepFileReader {
     if (this.options.onBadRow) this.options.onBadRow(problem);
     else if (this.problems.length < MAX_LISTED_BAD_ROWS) this.problems.push(problem);
     else {
-      const remedy = 'Correct them, or leave them out with --skip-bad-rows';
-      this.stop(new Refusal('there are more bad rows, and reading stopped here', remedy), this.line);
+      this.stop(
+        new Refusal('there are more bad rows, and reading stopped here', 'Correct them, and try again'),
+        this.line,
+      );
     }
   }
 

@@ -3,8 +3,9 @@ import { isDeepStrictEqual } from 'node:util';
 import type { MeasuredChannel } from '../arrangement/arrangement.js';
 import { type ChannelLevel, type ReceiverInfo, STEPS_PER_DB } from '../assessment/reading.js';
 import type { Sweep } from './assembler.js';
-import { bandOf, channelPowers } from './channel-power.js';
+import { bandOf, channelPowers, powerIn } from './channel-power.js';
 import { clippedHops } from './clipping.js';
+import { crystalOffsetHz, MAX_OFFSET_BIN_HZ } from './crystal-offset.js';
 import { DIALECTS, type Dialect } from './dialects.js';
 import type { SweepFault } from './faults.js';
 import { HopAverage } from './hop-average.js';
@@ -45,6 +46,12 @@ interface Gathered {
 function withoutEdges(hop: TunedHop): TunedHop {
   const { uncroppedRateHz: rateHz } = hop;
   return rateHz === undefined ? hop : keepingBins(hop, (distanceHz) => distanceHz <= FLAT_REACH * rateHz);
+}
+
+function onTrueFrequencies(hops: TunedHop[], channels: readonly MeasuredChannel[], stepHz: number): TunedHop[] {
+  if (stepHz > MAX_OFFSET_BIN_HZ) return hops;
+  const offsetHz = crystalOffsetHz(channels, (fromHz, toHz) => powerIn(hops, fromHz, toHz));
+  return offsetHz === 0 ? hops : hops.map((hop) => ({ ...hop, firstHz: hop.firstHz - offsetHz }));
 }
 
 function overlap(a: Band, b: Band): boolean {
@@ -135,7 +142,7 @@ export class SweepMeter {
   }
 
   private measure({ timeMs, stepHz, clipped }: Gathered, hops: readonly TunedHop[]): SweepLevels {
-    const flatHops = hops.map(withoutEdges);
+    const flatHops = onTrueFrequencies(hops.map(withoutEdges), this.channels, stepHz);
     const read = this.channels.flatMap((channel) => {
       const [power] = channelPowers(flatHops, [channel]);
       if (!power && channelPowers(hops, [channel]).length > 0) this.edgeChannels.add(channel.channel);

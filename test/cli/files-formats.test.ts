@@ -101,7 +101,7 @@ describe('what a file says of its instrument', () => {
     const csv = write('a.csv', 'time,point,channel,level,unit,bw\n2026-05-17T10:00Z,north,960,-95,dBm,120 kHz\n');
     await cli(['import', '-c', file, csv]);
     expect((await cli(['export', '-c', file, '--format', 'sm1809'])).stdout).toContain('FilterBandwidth 120\n');
-    expect((await cli(['export', '-c', file])).stderr).toContain('not all taken as the mean power in 200 kHz');
+    expect((await cli(['export', '-c', file])).stderr).toContain('not all the plain mean power in 200 kHz');
   });
 });
 

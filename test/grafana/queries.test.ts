@@ -132,7 +132,7 @@ describe('the dashboards, on what two daemons wrote to InfluxDB', () => {
       { point: 'south', state: 'receiving', readings: 27, rejected: 0 },
     ]);
 
-    const open = { station: 'zilupe', kind: 'exceedance', subject: 'all/960', severity: 'critical', raised: at(1) };
+    const open = { station: 'zilupe', kind: 'exceedance', subject: 'all/960', severity: 'warning', raised: at(1) };
     expect(await show('Open alerts')).toMatchObject([open]);
     expect(await show('Open alerts', nextDay)).toMatchObject([open]);
     expect(await column('Open alerts', 'subject', { ...now, toMs: at(2) })).toEqual(['all/960', 'all/963']);
@@ -140,7 +140,10 @@ describe('the dashboards, on what two daemons wrote to InfluxDB', () => {
     expect(await show('Alert history')).toMatchObject([
       { time: at(3), subject: 'all/963', state: 'cleared' },
       { time: at(1), subject: 'all/963', state: 'raised' },
-      { subject: 'all/960', message: 'exceeded: median 30 dBµV/m, limit 19, source unidentified' },
+      {
+        subject: 'all/960',
+        message: 'exceeded: median 30 dBµV/m, limit 19, source unidentified, caveats: adjacent-unmeasured',
+      },
     ]);
 
     // Old news is not shown as the present, even with the time range reaching back to it.

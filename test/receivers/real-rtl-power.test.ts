@@ -79,6 +79,17 @@ describe('the real rtl_power', () => {
     expect(infos[0]).toMatchObject({ stepHz: 2332.09, bandwidthHz: 2332, gainDb: 40.2 });
   });
 
+  it.each([50, -50, 80, 15])(
+    'leaks no more than 14 dB allows with a crystal %d ppm off that nobody corrected',
+    async (ppm) => {
+      const { more, measurements } = running(`${gsm(958, -12)}${gsm(967, -25)}ppm ${ppm}`);
+      await more(1);
+      const levelOn = (channel) => measurements.find((each) => each.channel === channel).level;
+      expect([levelOn(958), levelOn(967)]).toEqual([expect.closeTo(-12.2, 0), expect.closeTo(-25.1, 0)]);
+      expect(Math.max(levelOn(957), levelOn(959))).toBeLessThan(-12.2 - 15);
+    },
+  );
+
   it.each([
     ['stuck', /does not retune/],
     ['unlocked', /does not lock/],
