@@ -1,12 +1,13 @@
 import assert from 'node:assert/strict';
+import { measuredChannels } from '../src/arrangement/arrangement.js';
 import { demoScene } from '../src/simulator/demo-scene.js';
 import { SeededRandom } from '../src/simulator/random.js';
 import { RadioScene } from '../src/simulator/scene.js';
-import { loadStation } from '../src/station/config/load.js';
+import { loadArrangement, loadStation } from '../src/station/config/load.js';
 import { COMMIT_INTERVAL_MS } from '../src/station/pipeline.js';
 import type { Benchmark, Figure } from './support/figure.js';
 import { OfflineStation } from './support/offline-station.js';
-import { CHANNELS, START_MS, writeStationFile } from './support/station.js';
+import { START_MS, writeStationFile } from './support/station.js';
 import { folderBytes, storedReadings } from './support/stored.js';
 
 const HOURS = 3;
@@ -16,7 +17,7 @@ async function measure(folder: string, withCells: boolean): Promise<{ bytes: num
   const station = loadStation(writeStationFile(folder, { dataDir: withCells ? 'cells' : 'levels' }));
   const { dataDir, points, assessment } = station.config;
   const offline = new OfflineStation(station, START_MS, COMMIT_INTERVAL_MS);
-  const radios = points.map((_, seed) => new RadioScene(CHANNELS, demoScene(true), seed));
+  const radios = points.map((_, seed) => new RadioScene(measuredChannels(loadArrangement()), demoScene(true), seed));
   const jitter = new SeededRandom(points.length);
   for (let second = 0; second < SECONDS; second++) {
     const arrivals = radios.flatMap((radio, point) =>

@@ -3,8 +3,9 @@
  * and the high is never below it, for anything that the readings could have revealed.
  */
 import type { PlannedChannel } from '../arrangement/arrangement.js';
-import { Band, type ChannelPower } from './band.js';
+import { Band, type ChannelPower, type Leak } from './band.js';
 import { boundsOfCells, type CellBounds } from './cell-bounds.js';
+import { isPartOf } from './cells.js';
 import { type Bounds, type Method, NO_HIGH, NO_LOW, type Observation, type Owners } from './method.js';
 import { highFromPower, lowFromPower } from './power-bounds.js';
 import type { Caveat, Reason } from './reasons.js';
@@ -32,8 +33,21 @@ function ownerReasons({ home, thirdCountry }: Owners): Reason[] {
   return [...(home ? ['home-carrier' as const] : []), ...(thirdCountry ? ['other-carrier' as const] : [])];
 }
 
-function cellsOf({ rules, own, cells }: Case, sides: readonly string[]): CellBounds[] {
-  return boundsOfCells(own.summary, cells).filter(({ identity }) => sides.includes(sideOf(rules, identity)));
+/** A receiver can decode a strong cell from what it leaks into another channel, and then reports it on both. */
+function isGhost({ band, own }: Case, { identity, lowDbuvM }: CellBounds): boolean {
+  const isSame = (other: HeardCell): boolean =>
+    isPartOf(identity, other.identity) || isPartOf(other.identity, identity);
+  const explains = ({ from, share }: Leak): boolean =>
+    from.summary.cells.some(isSame) && toDecibels(share * from.medianExcess) >= lowDbuvM;
+  return lowDbuvM > NO_LOW && band.leaksInto(own).flat().some(explains);
+}
+
+/** Step 7, for the cells of these sides. */
+function cellsOf(found: Case, sides: readonly string[]): { theirs: CellBounds[]; ghosts: boolean } {
+  const { rules, own, cells } = found;
+  const all = boundsOfCells(own.summary, cells).filter(({ identity }) => sides.includes(sideOf(rules, identity)));
+  const theirs = all.filter((cell) => !isGhost(found, cell));
+  return { theirs, ghosts: theirs.length < all.length };
 }
 
 function fromPowerAndCells(found: Case): Bounds {
@@ -52,7 +66,7 @@ function fromPowerAndCells(found: Case): Bounds {
   let lowDbuvM = owners.home || owners.thirdCountry || unreadCarrier ? NO_LOW : power.lowDbuvM;
   const highDbuvM = highFromPower(band, own);
 
-  const theirs = cellsOf(found, ['neighbour']);
+  const { theirs } = cellsOf(found, ['neighbour']);
   const steady = theirs.filter((cell) => cell.lowDbuvM > NO_LOW);
   if (steady.length > 0) {
     // The limit is for each carrier. Power beyond that of the strongest cell is another carrier's, of unknown owner.
@@ -70,10 +84,11 @@ function fromPowerAndCells(found: Case): Bounds {
 /** With no power to go by, a cell that nobody can place is treated as power would be. */
 function fromCellsAlone(found: Case): Bounds {
   const reasons = ownerReasons(found.owners);
-  const theirs = cellsOf(found, reasons.length > 0 ? ['neighbour'] : ['neighbour', 'unidentified']);
+  const { theirs, ghosts } = cellsOf(found, reasons.length > 0 ? ['neighbour'] : ['neighbour', 'unidentified']);
   const lowDbuvM = Math.max(NO_LOW, ...theirs.map((cell) => cell.lowDbuvM));
   const highDbuvM = theirs.length > 0 ? Math.max(...theirs.map((cell) => cell.highDbuvM)) : NO_HIGH;
   if (theirs.length > 0) reasons.push('cell-seen-rarely');
+  if (ghosts) reasons.push('adjacent-carrier');
   return { lowDbuvM, highDbuvM, reasons };
 }
 

@@ -312,6 +312,18 @@ describe('cells', () => {
     expect(outcome(verdict(noisy(25), readings))).toEqual(['exceeded', 25.5, 45]);
   });
 
+  test('a cell that is decoded from its own leakage is no second carrier', () => {
+    const ghost = [
+      both(50, { channel: 961, cell: RUSSIAN }),
+      both(50 + LEAK_DB, { cell: cell({ bsic: 21, mcc: '250' }) }),
+    ];
+    const power = band({ 960: 50 + LEAK_DB, 961: 50 });
+    for (const readings of [[power, ...ghost], ghost])
+      expect(verdict(site(), readings)).toMatchObject({ status: 'inconclusive', reasons: ['adjacent-carrier'] });
+    const other = both(50, { channel: 961, cell: cell({ bsic: 22, mcc: '250' }) });
+    expect(verdict(site(), [power, other, ghost[1]]).status).toBe('exceeded');
+  });
+
   test('power stands where the cell was heard too rarely', () => {
     expect(outcome(verdict(site(), [both(30), both(33, { cell: RUSSIAN, count: 4 })]))).toEqual(['exceeded', 30, 30]);
   });
