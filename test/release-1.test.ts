@@ -90,7 +90,7 @@ describe('the files of the first release', () => {
     const { code, stdout } = await run('verify', 'leakage-957.zip');
     expect(code).toBe(0);
     expect(stdout).toContain("Today's method 2 would not reach its finding: it gives inconclusive, not exceeded.");
-    expect(stdout).toMatch(/Verified\.\nBut today's method finds the channel inconclusive/);
+    expect(stdout).toMatch(/\nBut today's method finds the channel inconclusive\..*\nVerified\.\n$/);
   });
 
   it("store: a new complaint on its readings uses today's method", async () => {

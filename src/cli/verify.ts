@@ -122,10 +122,10 @@ export async function verify(path: string | undefined, flags: VerifyFlags): Prom
           verdictLine(assessment),
         ]
       : []),
-    ok ? 'Verified.' : 'NOT verified.',
     ...(ok && overturned
       ? [`But today's method finds the channel ${today.status}. Do not rely on this bundle's finding.`]
       : []),
+    ok ? 'Verified.' : 'NOT verified.',
   ];
   await print(`${lines.map(printable).join('\n')}\n`);
 }

@@ -25,6 +25,7 @@ function receiverText(info: ReceiverInfo): string {
     ...stated(info.detector, (detector) => `detector ${detector}`),
     ...stated(info.gainDb, (gainDb) => `gain ${gainDb} dB`),
     ...stated(info.mode, (mode) => `mode ${mode}`),
+    ...stated(info.images, ({ rejectionDb }) => `mirror images taken as ${rejectionDb} dB down`),
   ].join(', ');
 }
 

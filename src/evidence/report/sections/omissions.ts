@@ -81,7 +81,7 @@ export const omissions: Section = {
     const threshold = thresholds.length > 1 ? `${thresholds[0]} to ${thresholds.at(-1)}, by the point,` : thresholds[0];
     sheet.paragraph(
       [
-        'Overload: the receiver flagged the reading. Uncalibrated: the calibration cannot turn it into field strength. Settings: the receiver was not set as when calibrated. Superseded: readings of any channel from before the point was moved or calibrated again.',
+        'Overload: the receiver flagged the reading, so it counts as zero in the low bound and as unbounded in the high. Uncalibrated: the calibration cannot turn it into field strength. Settings: the receiver was not set as when calibrated. Superseded: readings of any channel from before the point was moved or calibrated again.',
         ...(threshold
           ? [`A gap is more than ${threshold} with no reading of the channel; the readings do not show its cause.`]
           : []),
