@@ -3,9 +3,11 @@ import { NO_HIGH, NO_LOW } from './method.js';
 import type { CellIdentity } from './reading.js';
 import type { ChannelSummary, HeardCell } from './samples.js';
 import { ascending, type Counted, EPSILON, middleRanks, totalCount, valueAtRank } from './statistics.js';
-import { countSeconds, type Times } from './times.js';
+import { countMoments, TICKS_IN_SECOND, type Times } from './times.js';
 
 const MIN_CELL_LEVELS = 5;
+/** Marked ticks for each marked second. A source with one look a second stays under this, though its times wander. */
+const FAST_SOURCE = 1.1;
 
 export interface CellBounds {
   identity: CellIdentity;
@@ -18,24 +20,33 @@ export interface CellBounds {
 class Looks {
   readonly count: number;
   private readonly stride: number;
-  private readonly seconds: number;
+  private readonly ticks: number;
+  private readonly moments: number;
 
   constructor(marks: Times, cells: readonly HeardCell[]) {
     const all = [marks, ...cells.flatMap(({ times }) => times)];
     this.stride = all.reduce((widest, { stride }) => Math.max(widest, stride), 1);
-    this.seconds = countSeconds(all, this.stride);
-    const marked = countSeconds([marks], this.stride);
-    // A second that has only a cell's row had its looks too, as many as the other seconds.
+    // A cell's row may follow its mark by a part of a second. But a fast source has several looks in one second.
+    const fast =
+      countMoments([marks], 1, this.stride) > FAST_SOURCE * countMoments([marks], TICKS_IN_SECOND, this.stride);
+    this.ticks = fast ? 1 : TICKS_IN_SECOND;
+    this.moments = this.momentsOf(all);
+    const marked = this.momentsOf([marks]);
+    // A moment that has only a cell's row had its looks too, as many as the other moments.
     this.count =
       marked > 0
-        ? Math.round((marks.count * this.seconds) / marked)
-        : cells.reduce((most, { levels }) => Math.max(most, totalCount(levels)), Math.max(marks.count, this.seconds));
+        ? Math.round((marks.count * this.moments) / marked)
+        : cells.reduce((most, { levels }) => Math.max(most, totalCount(levels)), Math.max(marks.count, this.moments));
   }
 
   /** The most looks in which a cell can have been heard. */
   within({ times }: HeardCell): number {
-    if (this.seconds === 0) return this.count;
-    return Math.ceil((this.count * countSeconds(times, this.stride)) / this.seconds - EPSILON);
+    if (this.moments === 0) return this.count;
+    return Math.ceil((this.count * this.momentsOf(times)) / this.moments - EPSILON);
+  }
+
+  private momentsOf(times: readonly Times[]): number {
+    return countMoments(times, this.ticks, this.stride);
   }
 }
 

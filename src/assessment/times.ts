@@ -1,8 +1,11 @@
 /** When readings of one kind were taken. Readings may come in any order, and memory has a fixed limit. */
 
-const BLOCK_SECONDS = 32;
-/** Nine hours without a break. Past this, only every second block is kept, then every fourth, and so on. */
-const MAX_BLOCKS = 1024;
+/** Time is kept in ticks of an eighth of a second, and those in blocks of 4 s. */
+const TICK_MS = 125;
+export const TICKS_IN_SECOND = 8;
+const BLOCK_TICKS = 32;
+/** Two hours without a break. Past this, only every second block is kept, then every fourth, and so on. */
+const MAX_BLOCKS = 2048;
 const MIN_SLACK_MS = 10_000;
 
 export class Times {
@@ -11,17 +14,17 @@ export class Times {
   lastMs: number = Number.NEGATIVE_INFINITY;
   /** Only blocks whose number is a multiple of this are kept. */
   stride = 1;
-  /** By the number of the block, with one bit for each second that has a reading. */
+  /** By the number of the block, with one bit for each tick that has a reading. */
   readonly blocks: Map<number, number> = new Map();
 
   add(timeMs: number): void {
     this.count++;
     if (timeMs < this.firstMs) this.firstMs = timeMs;
     if (timeMs > this.lastMs) this.lastMs = timeMs;
-    const second = Math.floor(timeMs / 1000);
-    const block = Math.floor(second / BLOCK_SECONDS) | 0;
+    const tick = Math.floor(timeMs / TICK_MS);
+    const block = Math.floor(tick / BLOCK_TICKS) | 0;
     if (block % this.stride !== 0) return;
-    this.blocks.set(block, (this.blocks.get(block) ?? 0) | (1 << (second - block * BLOCK_SECONDS)));
+    this.blocks.set(block, (this.blocks.get(block) ?? 0) | (1 << (tick - block * BLOCK_TICKS)));
     while (this.blocks.size > MAX_BLOCKS) {
       this.stride *= 2;
       for (const kept of this.blocks.keys()) if (kept % this.stride !== 0) this.blocks.delete(kept);
@@ -38,13 +41,16 @@ export class Times {
   }
 }
 
-/** How many seconds have a reading in any of these. `stride` must be at least that of each. */
-export function countSeconds(all: readonly Times[], stride: number): number {
+/** How many moments of `ticks` each have a reading in any of these. `stride` must be at least that of each. */
+export function countMoments(all: readonly Times[], ticks: number, stride: number): number {
   const union = new Map<number, number>();
   for (const { blocks } of all) {
     for (const [block, bits] of blocks) if (block % stride === 0) union.set(block, (union.get(block) ?? 0) | bits);
   }
-  let seconds = 0;
-  for (const bits of union.values()) for (let left = bits; left !== 0; left &= left - 1) seconds++;
-  return seconds * stride;
+  const mask = 2 ** ticks - 1;
+  let moments = 0;
+  for (const bits of union.values()) {
+    for (let left = bits; left !== 0; left >>>= ticks) if ((left & mask) !== 0) moments++;
+  }
+  return moments * stride;
 }

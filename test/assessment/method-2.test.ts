@@ -283,6 +283,24 @@ describe('cells', () => {
     expect(verdict(home(), [POWER, rows]).lowDbuvM).toBeNull();
   });
 
+  test("a cell's row that follows the power within the second belongs to the same look", () => {
+    const later = range(0, 19).map((second) => second + 0.4);
+    expect(verdict(home(), [POWER, during(later, 30, { cell: RUSSIAN })]).lowDbuvM).toBe(30);
+  });
+
+  test.each([
+    [2, null],
+    [3, 30],
+  ])(
+    'in a log of five looks a second, of which %d give a cell and the rest the power, the low is %s',
+    (decoded, lowDbuvM) => {
+      const readings = range(0, 99).map((look) =>
+        look % 5 < decoded ? during([look / 5], 30, { cell: RUSSIAN }) : during([look / 5], 50),
+      );
+      expect(verdict(home(), readings).lowDbuvM).toBe(lowDbuvM);
+    },
+  );
+
   test('reported looks are counted in place of the readings of the power', () => {
     const looks = (seconds) => during(seconds, null, lookAt(960));
     const decoded = during([0, 3, 6, 9, 12, 15], 30, { cell: RUSSIAN });
