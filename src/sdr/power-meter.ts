@@ -2,6 +2,7 @@
 import { CHANNEL_WIDTH_HZ } from '../sweeps/channel-power.js';
 import { channelOffsetHz } from './coverage.js';
 import { Periodogram, type Spectrum } from './periodogram.js';
+import { PileUp } from './pile-up.js';
 import { bytesPerSample } from './samples.js';
 import type { SampleFormat, Tuning } from './types.js';
 
@@ -32,7 +33,7 @@ export function fftSizeFor(sampleRateHz: number): number {
 }
 
 /** The bounds are in bins from 0 Hz. A bin on the edge counts by the share of its width that is inside. */
-function powerBetween(powers: Float64Array, from: number, to: number): number {
+export function powerBetween(powers: Float64Array, from: number, to: number): number {
   let power = 0;
   for (let bin = Math.round(from); bin <= Math.round(to); bin++) {
     power += (powers.at(bin) as number) * (Math.min(to, bin + 0.5) - Math.max(from, bin - 0.5));
@@ -60,12 +61,16 @@ function checkChannels({ sampleRateHz, centreHz, channels }: Tuning): void {
 export class PowerMeter {
   /** Since the last reset: the samples of frames left out for holding NaN, infinity or an absurd value. */
   damagedSamples = 0;
+  /** Of the last take: the power in each bin, 0 Hz first. Empty if it had under two frames. */
+  powers: Float64Array = new Float64Array();
   private tuning: Tuning;
   private readonly periodogram: Periodogram;
   private readonly sampleBytes: number;
   /** The count of values at the rails in each frame of the last `OVERLOAD_SECONDS`, as a ring. */
   private readonly railCounts: Int32Array;
   private readonly railLimit: number;
+  /** Null for the 8-bit formats, whose rails are always those of the converter. */
+  private readonly pileUp: PileUp | null;
   private railIndex = 0;
   private railSum = 0;
   private overload = false;
@@ -83,6 +88,7 @@ export class PowerMeter {
     this.sampleBytes = bytesPerSample(format);
     this.railCounts = new Int32Array(Math.round((OVERLOAD_SECONDS * tuning.sampleRateHz) / size));
     this.railLimit = Math.ceil(OVERLOAD_SHARE * 2 * size * this.railCounts.length);
+    this.pileUp = format === 'ci16_le' || format === 'cf32_le' ? new PileUp(format, periodogram.stage) : null;
   }
 
   /** A chunk may end anywhere, also inside a sample. */
@@ -106,9 +112,12 @@ export class PowerMeter {
   take(crystalPpm = 0): MeasuredPower {
     const tuning = { ...this.tuning, centreHz: this.tuning.centreHz * (1 + crystalPpm / 1e6) };
     const spectrum = this.periodogram.take();
+    this.checkPileUp();
+    this.powers = spectrum?.powers ?? new Float64Array();
     const measured = { overload: this.overload, channels: spectrum ? levelsIn(spectrum, tuning) : [] };
     this.unstage(this.stagedBytes - (this.stagedBytes % this.sampleBytes));
     this.railCounts.fill(0);
+    this.railIndex = 0;
     this.railSum = 0;
     this.overload = false;
     return measured;
@@ -138,10 +147,18 @@ export class PowerMeter {
     const railCount = periodogram.load(offset);
     this.railSum += railCount - (railCounts[this.railIndex] as number);
     railCounts[this.railIndex] = railCount;
-    if (++this.railIndex === railCounts.length) this.railIndex = 0;
+    this.pileUp?.add(offset, offset + periodogram.frameBytes);
+    if (++this.railIndex === railCounts.length) {
+      this.railIndex = 0;
+      this.checkPileUp();
+    }
     if (this.railSum >= this.railLimit) this.overload = true;
     if (railCount === 0 || periodogram.isSound()) periodogram.add();
     else this.damagedSamples += periodogram.frameBytes / this.sampleBytes;
+  }
+
+  private checkPileUp(): void {
+    if (this.pileUp && this.pileUp.take() >= this.railLimit) this.overload = true;
   }
 
   private unstage(bytes: number): void {

@@ -184,3 +184,43 @@ describe.each(SAMPLE_FORMATS)('overload in %s', (format) => {
     expect((await measure(iq, format)).overload).toBe(overload);
   });
 });
+
+describe.each([
+  ['12 bits in int16', 'ci16_le', 12, 1],
+  ['12 bits at the top of int16', 'ci16_le', 12, 16],
+  ['14 bits in int16', 'ci16_le', 14, 1],
+  ['14 bits at the top of int16', 'ci16_le', 14, 4],
+  ['12 bits as floats, divided by 32768', 'cf32_le', 12, 1],
+  ['14 bits as floats, at any scale', 'cf32_le', 14, 1.37],
+])('a converter of %s', (_, format, bits, step) => {
+  const codes = 2 ** (bits - 1);
+  /** Amplitude 1 is the converter's own full scale. */
+  const converted = (iq) =>
+    iq.map((value) => (step * Math.min(codes - 1, Math.max(-codes, Math.round(value * codes)))) / 32_768);
+  const overload = async (options) => (await measure(converted(signal(options)), format)).overload;
+
+  test('is overloaded by a tone, by noise, and by one burst in half a second', async () => {
+    expect(await overload({ tones: [[413_000, 0.2]], noiseDbfs: -60 })).toBe(true);
+    // Each of I and Q has a deviation of 0.39, so 1 % of the values clip.
+    expect(await overload({ noiseDbfs: -16 })).toBe(true);
+    const iq = signal({ seconds: 0.5, noiseDbfs: -60 });
+    iq.set(signal({ seconds: 577e-6, tones: [[413_000, 1]], noiseDbfs: -60 }), 1_000_000);
+    expect((await measure(converted(iq), format)).overload).toBe(true);
+  });
+
+  test('is not overloaded by clean tones under full scale, or by noise of a few codes', async () => {
+    for (const hz of [413_000, 400_000, 600_000, 1000]) {
+      for (const noiseDbfs of [null, -80]) {
+        for (const dbfs of [-0.3, -6.02, -20]) {
+          expect(await overload({ tones: [[hz, dbfs]], noiseDbfs }), `${hz} Hz, ${dbfs}, ${noiseDbfs}`).toBe(false);
+        }
+      }
+    }
+    for (const noiseDbfs of [-25, -70, -90]) expect(await overload({ noiseDbfs })).toBe(false);
+  });
+
+  test("keeps the levels in the format's full scale", async () => {
+    const { levels } = await measure(converted(signal({ tones: [[413_000, -10]] })), format);
+    expect(levels[966]).toBeCloseTo(-10 + 2 * dbOf((step * codes) / 32_768), 1);
+  });
+});
