@@ -46,14 +46,14 @@ export class Downlink {
   private readonly loop: Float32Array;
   private readonly broadcasts: Broadcast[] = [];
   private readonly noiseDeviation: number;
-  private readonly random: SeededRandom;
+  private readonly seed: number;
 
   constructor(air: Air, { sampleRateHz, centreHz, ppm = 0, seed = 1 }: Frontend) {
     const crystal = 1 + ppm * 1e-6;
     const loopSamples = Math.round(LOOP_SECONDS * sampleRateHz * crystal);
     this.loop = new Float32Array(2 * loopSamples);
-    this.random = new SeededRandom(seed);
-    this.noiseDeviation = Math.sqrt((10 ** (air.noiseFloorDbm / 10) * sampleRateHz) / CHANNEL_HZ / 2);
+    this.seed = seed;
+    this.noiseDeviation = Math.sqrt((10 ** (air.noiseFloorDbm / 10) * sampleRateHz) / CHANNEL_HZ / 2 / 3);
 
     for (const [index, { frequencyHz, levelDbm, cell, tone }] of air.carriers.entries()) {
       const offsetHz = frequencyHz - centreHz * crystal;
@@ -79,12 +79,16 @@ export class Downlink {
   render(iq: Float32Array, firstSample: number): void {
     const { loop, noiseDeviation } = this;
     const noise = noiseTable();
+    // Real noise never repeats, and the drivers check that. So each piece is the sum of three parts of the table.
+    const random = new SeededRandom(Math.imul(this.seed, 0x2545f491) ^ firstSample);
+    const pick = (count: number): Float32Array => noise.subarray(random.uniform() * (NOISE_VALUES - count));
     for (let at = 0; at < iq.length; ) {
       const from = (2 * firstSample + at) % loop.length;
       const count = Math.min(iq.length - at, loop.length - from, NOISE_VALUES / 64);
-      const noiseFrom = Math.floor(this.random.uniform() * (NOISE_VALUES - count));
+      const [a, b, c] = [pick(count), pick(count), pick(count)];
       for (let k = 0; k < count; k++) {
-        iq[at + k] = (loop[from + k] as number) + noiseDeviation * (noise[noiseFrom + k] as number);
+        iq[at + k] =
+          (loop[from + k] as number) + noiseDeviation * ((a[k] as number) + (b[k] as number) + (c[k] as number));
       }
       at += count;
     }
