@@ -18,7 +18,7 @@ export interface FoundCell extends CellIdentity {
   bsic: number;
   /** The cell's own power, apart from noise and other carriers. */
   powerDbfs: number;
-  /** The same, for each part of the run in turn, about half a second each. */
+  /** The same, for each look in turn, about half a second each. A look in which the cell was not heard has none. */
   levelsDbfs: number[];
 }
 

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { CellFinder } from '../../src/sdr/gsm/cell-finder.js';
 import { MAX_LEVELS, Tally } from '../../src/sdr/gsm/tally.js';
+import { Downlink } from '../../src/simulator/gsm/downlink.js';
 import { SeededRandom } from '../../src/simulator/random.js';
 import { needs } from '../support/needs.js';
 
@@ -138,6 +139,45 @@ describe('signals with no cell', () => {
 
   it.each([0, 1, Number.NaN])('finds none when every value is %d', async (value) => {
     expect(await find(tuning, new Float32Array(1e6).fill(value))).toEqual(NOTHING);
+  });
+});
+
+describe('one cell on channel 961', () => {
+  const tuning = tuningAt(1.2e6, 922.1e6);
+  const cell = { bsic: 21, mcc: '250', mnc: '60', lac: 7801, cellId: 4410 };
+
+  function rendered(seconds, { ppm = 0, levelDbm = -10 } = {}) {
+    const iq = new Float32Array(2 * seconds * tuning.sampleRateHz);
+    const air = { noiseFloorDbm: -60, carriers: [{ frequencyHz: 922.4e6, levelDbm, cell }] };
+    new Downlink(air, { ...tuning, ppm }).render(iq, 0);
+    return iq;
+  }
+
+  // At -35 ppm the image's FCCH falls exactly where that of a cell on channel 957 would be.
+  it.each([0, -34, -35, -36, 35])('has no ghost in its mirror image, with a crystal error of %d ppm', async (ppm) => {
+    // I and Q that differ in gain by 6 % give an image 30 dB down.
+    const iq = rendered(1, { ppm }).map((value, at) => value * (at % 2 ? 0.97 : 1.03));
+    expect(names((await find(tuning, iq)).cells)).toEqual(['961/21']);
+  });
+
+  it.each([
+    [0.2, 0],
+    [0.5, 1],
+    [2, 4],
+    [3, 6],
+  ])('%d s are %d looks, with a level from each', async (seconds, looks) => {
+    const finder = await CellFinder.create(tuning);
+    finder.push(rendered(seconds));
+    const levels = finder.finish().cells.flatMap(({ levelsDbfs }) => levelsDbfs);
+    expect([finder.looks, levels.length]).toEqual([looks, looks]);
+  });
+
+  it('gives no level for the looks after it went off the air', async () => {
+    const iq = rendered(2.5, { levelDbm: -300 });
+    iq.set(rendered(1, { levelDbm: -45 }));
+    const [{ levelsDbfs }] = (await find(tuning, iq)).cells;
+    expect(levelsDbfs).toHaveLength(2);
+    for (const level of levelsDbfs) expect(Math.abs(level + 45)).toBeLessThan(1);
   });
 });
 

@@ -2,14 +2,17 @@
 import type { FoundCells, Tuning } from '../types.js';
 import { CARRIER_REACH_HZ } from './carrier.js';
 import { type Fourier, loadFourier } from './fourier.js';
-import { MAX_CRYSTAL_PPM, searchChannels } from './search.js';
+import { MAX_CRYSTAL_PPM, MIN_DURATION_S, searchChannels } from './search.js';
 import { Spectra } from './spectra.js';
 import { Tally } from './tally.js';
 
 /** A longer run is searched a stretch at a time. A dwell of about 2 s fits in one. */
 const STRETCH_S = 2.5;
+const LOOK_S = 0.5;
 
 export class CellFinder {
+  /** How many times each channel has been looked at, in all runs. A look gives at most one level for each cell. */
+  looks = 0;
   private readonly spectra: Spectra;
   private tally = new Tally();
 
@@ -46,7 +49,12 @@ export class CellFinder {
   }
 
   private search(): void {
-    for (const sighting of searchChannels(this.spectra, this.tuning)) this.tally.add(sighting);
+    const { durationS } = this.spectra;
+    if (durationS >= MIN_DURATION_S) {
+      const looks = Math.max(1, Math.round(durationS / LOOK_S));
+      for (const sighting of searchChannels(this.spectra, this.tuning)) this.tally.add(sighting, looks);
+      this.looks += looks;
+    }
     this.spectra.advance();
   }
 }

@@ -16,9 +16,9 @@ import {
   identityMessageAt,
   parseIdentity,
 } from './bcch.js';
-import { type Carrier, MEASURED_SHARE } from './carrier.js';
+import type { Carrier } from './carrier.js';
 import { cancel, Equaliser } from './equaliser.js';
-import { commonPath, type Fit, fitResponse, modulate, signsOf, TAPS } from './response.js';
+import { centroidHz, commonPath, type Fit, fitResponse, modulate, signsOf, TAPS } from './response.js';
 import { confirmSch, type Synchronisation, schBurst } from './sch.js';
 import { TIMING_REACH_SYMBOLS, timingError } from './synchronise.js';
 
@@ -33,8 +33,10 @@ const REFIT_ROUNDS = 3;
 export interface HeardCell {
   identity: CellIdentity & { bsic: number };
   equaliser: Equaliser;
-  /** The cell's own power in each SCH burst in turn, given the other cells on the carrier. One may be negative. */
-  burstPowers(others: readonly Equaliser[]): number[];
+  /** How far above the carrier the middle of the cell's power lies. */
+  centroidHz: number;
+  /** The fit of each SCH burst in turn, given the other cells on the carrier. */
+  fits(others: readonly Equaliser[]): Fit[];
 }
 
 interface KnownBurst {
@@ -70,11 +72,13 @@ export function readCell(carrier: Carrier, roughStart: number, stronger: readonl
     const bits = schBurst(sync.bsic, sync.frameNumber + frame);
     return { raw: span(raw, first, EDGE_SYMBOLS), bits, fit: fitResponse(span(clean, first), { at: 0, bits }) };
   });
-  const equaliser = new Equaliser(commonPath(bursts.map(({ fit }) => fit)));
+  const path = commonPath(bursts.map(({ fit }) => fit));
+  const equaliser = new Equaliser(path);
   return {
     identity: { bsic: sync.bsic, ...readIdentity(carrier, roughStart + lateSymbols, sync, equaliser, stronger) },
     equaliser,
-    burstPowers: (others) => bursts.map((burst) => refit(burst, others).power / MEASURED_SHARE),
+    centroidHz: centroidHz(path),
+    fits: (others) => bursts.map((burst) => refit(burst, others)),
   };
 }
 

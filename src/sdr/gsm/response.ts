@@ -1,5 +1,5 @@
 /** The channel's response h, in y[n] = Σ h[i] a[n - i], where a is +1 for a 0 bit. Complex arrays are interleaved. */
-import type { Training } from './air-interface.js';
+import { SYMBOL_RATE_HZ, type Training } from './air-interface.js';
 
 /** The filtered pulse spans about five symbols, and an echo of 15 µs four more. */
 export const TAPS = 10;
@@ -121,6 +121,13 @@ export interface Path {
   shape: Float32Array;
   amplitude: number;
   noisePower: number;
+}
+
+/** The mean frequency of what comes by a path, from the turn between its taps. */
+export function centroidHz({ shape }: Path): number {
+  const { re, im } = inner(shape.subarray(0, -2), shape.subarray(2));
+  // The samples were turned back by 90° a symbol, so this turns them forward again.
+  return (Math.atan2(re, -im) * SYMBOL_RATE_HZ) / (2 * Math.PI);
 }
 
 /** The principal component of the responses, by power iteration. */

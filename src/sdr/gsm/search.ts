@@ -1,7 +1,7 @@
 /** Finds the cells in one stretch of signal. */
 import type { Tuning } from '../types.js';
 import { MULTIFRAME_SYMBOLS, SYMBOL_RATE_HZ } from './air-interface.js';
-import { apparentHz, Carrier, type ChannelPlace } from './carrier.js';
+import { apparentHz, Carrier, type ChannelPlace, MEASURED_SHARE } from './carrier.js';
 import { type HeardCell, readCell } from './cell-reader.js';
 import { FcchMap } from './fcch-map.js';
 import type { Spectra } from './spectra.js';
@@ -13,19 +13,25 @@ export const MAX_CRYSTAL_PPM = 53;
 const KNOWN_CRYSTAL_PPM = 1.5;
 const MAX_FAILED_PEAKS = 2;
 const MAX_CELLS_PER_CHANNEL = 3;
+/**
+ * The mirror image of a carrier decodes like a cell that is half the symbol rate below it, with the same identity.
+ * Its power then lies about 70 kHz above the supposed carrier. A strong echo moves a real cell's power by about 30 kHz.
+ */
+const MAX_CENTROID_HZ = 50e3;
 const CHANNEL_WIDTH_HZ = 200e3;
 /** The FCCH map needs every part of a multiframe once. */
-const MIN_DURATION_S = (1.01 * MULTIFRAME_SYMBOLS) / SYMBOL_RATE_HZ;
+export const MIN_DURATION_S = (1.01 * MULTIFRAME_SYMBOLS) / SYMBOL_RATE_HZ;
 
 export interface Sighting extends Pick<HeardCell, 'identity'> {
-  /** At full scale 1. */
+  /** The cell's own power in each SCH burst in turn, at full scale 1. One may be negative. */
   burstPowers: number[];
+  /** The power of everything else in the same bursts. */
+  noisePowers?: number[];
   channel: number;
   ppm: number;
 }
 
 export function searchChannels(spectra: Spectra, { centreHz, channels }: Tuning): Sighting[] {
-  if (spectra.durationS < MIN_DURATION_S) return [];
   // The strongest channel is the likeliest to give the crystal's error, which narrows the search in all the rest.
   const ranked = channels
     .map(({ channel, downlinkMhz }) => ({
@@ -57,7 +63,11 @@ function searchChannel(spectra: Spectra, place: ChannelPlace, knownPpm?: number)
     const stronger = cells.map(({ equaliser }) => equaliser);
     const cell = readCell(carrier, peak.startSymbol, stronger);
     // The same BSIC again is the same cell by a far longer path.
-    if (!cell || cells.some(({ identity }) => identity.bsic === cell.identity.bsic)) {
+    if (
+      !cell ||
+      cell.centroidHz > MAX_CENTROID_HZ ||
+      cells.some(({ identity }) => identity.bsic === cell.identity.bsic)
+    ) {
       failed++;
       continue;
     }
@@ -67,6 +77,8 @@ function searchChannel(spectra: Spectra, place: ChannelPlace, knownPpm?: number)
   const ppm = shared?.ppm ?? 0;
   return cells.map((cell) => {
     const others = cells.filter((other) => other !== cell).map(({ equaliser }) => equaliser);
-    return { identity: cell.identity, burstPowers: cell.burstPowers(others), ppm };
+    const fits = cell.fits(others);
+    const burstPowers = fits.map(({ power }) => power / MEASURED_SHARE);
+    return { identity: cell.identity, burstPowers, noisePowers: fits.map(({ noisePower }) => noisePower), ppm };
   });
 }

@@ -5,9 +5,12 @@ import type { Sighting } from './search.js';
 /** SCH bursts in half a second. */
 const BURSTS_PER_LEVEL = 10.83;
 export const MAX_LEVELS = 1024;
+/** Of the noise. With no cell on the air, the fit of half a second scatters by about a tenth of this. */
+const MIN_HEARD_SHARE = 0.1;
 
 interface Part {
   powerSum: number;
+  noiseSum: number;
   bursts: number;
 }
 
@@ -23,6 +26,7 @@ interface Entry {
 function joined(parts: readonly Part[]): Part {
   return {
     powerSum: parts.reduce((sum, { powerSum }) => sum + powerSum, 0),
+    noiseSum: parts.reduce((sum, { noiseSum }) => sum + noiseSum, 0),
     bursts: parts.reduce((sum, { bursts }) => sum + bursts, 0),
   };
 }
@@ -51,16 +55,17 @@ export class Tally {
   private ppmSum = 0;
   private ppmWeight = 0;
 
-  add({ channel, identity, burstPowers, ppm }: Sighting): void {
+  /** The stretch counts as so many looks, and each look gives at most one level. */
+  add(sighting: Sighting, looks = Math.max(1, Math.round(sighting.burstPowers.length / BURSTS_PER_LEVEL))): void {
+    const { channel, identity, burstPowers, noisePowers, ppm } = sighting;
     const key = `${channel}/${identity.bsic}`;
     const entry = this.entries.get(key) ?? { channel, identity, parts: [], stride: 1, inLastPart: 1 };
     this.entries.set(key, entry);
     if (identity.cellId !== null || entry.identity.mcc === null) entry.identity = identity;
 
-    const bursts = burstPowers.map((powerSum) => ({ powerSum, bursts: 1 }));
-    const count = Math.max(1, Math.round(bursts.length / BURSTS_PER_LEVEL));
-    const edge = (k: number): number => Math.round((k * bursts.length) / count);
-    for (let k = 0; k < count; k++) addPart(entry, joined(bursts.slice(edge(k), edge(k + 1))));
+    const bursts = burstPowers.map((powerSum, k) => ({ powerSum, noiseSum: noisePowers?.[k] ?? 0, bursts: 1 }));
+    const edge = (k: number): number => Math.round((k * bursts.length) / looks);
+    for (let k = 0; k < looks; k++) addPart(entry, joined(bursts.slice(edge(k), edge(k + 1))));
 
     // The variance of a frequency estimate goes inversely as the energy behind it.
     const weight = Math.max(0, joined(bursts).powerSum);
@@ -76,8 +81,7 @@ export class Tally {
           channel,
           ...identity,
           powerDbfs: levelDbfs(joined(parts)),
-          // Where the cell faded out, the noise correction can leave no power to express in dB.
-          levelsDbfs: parts.map(levelDbfs).filter(Number.isFinite),
+          levelsDbfs: parts.filter(({ powerSum, noiseSum }) => powerSum > MIN_HEARD_SHARE * noiseSum).map(levelDbfs),
         }),
       )
       .filter(({ powerDbfs }) => Number.isFinite(powerDbfs))
