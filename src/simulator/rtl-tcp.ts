@@ -8,7 +8,7 @@ const BLOCK_BYTES = 262_144;
 const TICK_MS = 10;
 /** A simulator that has fallen behind must still let its process do other things. */
 const MAX_BLOCKS_PER_TICK = 8;
-const MAX_TUNINGS_KEPT = 6;
+const MAX_TUNINGS_KEPT = 16;
 const MAX_UNSENT_BYTES = 500 * BLOCK_BYTES;
 const GAINS_TENTHS_DB = [
   0, 9, 14, 27, 37, 77, 87, 125, 144, 157, 166, 197, 207, 229, 254, 280, 297, 328, 338, 364, 372, 386, 402, 421, 434,
@@ -41,6 +41,8 @@ export interface RtlTcpFaults {
   refusesRate: boolean;
   /** As other servers of the same protocol do. */
   ignoresTestMode: boolean;
+  /** The tuner keeps its frequency, whatever it is told. */
+  stuck: boolean;
 }
 
 export interface RtlTcpOptions extends Partial<RtlTcpFaults> {
@@ -79,6 +81,7 @@ export class SimulatedRtlTcp implements SimulatedInstrument {
       deadDongle: false,
       refusesRate: false,
       ignoresTestMode: false,
+      stuck: false,
       ...faults,
     };
   }
@@ -128,7 +131,7 @@ export class SimulatedRtlTcp implements SimulatedInstrument {
   private obey(id: number, value: number): void {
     const { settings, faults } = this;
     const isRate = (value > 225_000 && value <= 300_000) || (value > 900_000 && value <= 3_200_000);
-    if (id === 1) settings.centreHz = value >>> 0;
+    if (id === 1 && !faults.stuck) settings.centreHz = value >>> 0;
     if (id === 2 && isRate && !faults.refusesRate) settings.sampleRateHz = value;
     if (id === 3) Object.assign(settings, { manualGain: value !== 0, gainTenthsDb: 0 });
     if (id === 4) settings.gainTenthsDb = GAINS_TENTHS_DB.find((step) => step >= value) ?? HIGHEST_GAIN_TENTHS_DB;

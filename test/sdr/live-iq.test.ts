@@ -21,6 +21,12 @@ setInterval(() => {
 }, 5);
 `;
 
+/** Writes noise that overdrives a converter of 12 bits, in int16. */
+const CLIPPING = `
+const value = () => Math.max(-2048, Math.min(2047, 4400 * (Math.random() - 0.5)));
+setInterval(() => process.stdout.write(Buffer.from(new Int16Array(48000).map(value).buffer)), 20);
+`;
+
 function running(source, args, config = {}) {
   const driver = supervise({
     driver: 'iq',
@@ -54,6 +60,12 @@ describe('iq', () => {
     const { failure, measurements } = running(TONE, ['ci8', rate], { rateTolerancePercent: 3, dwellSeconds: 2 });
     expect(await failure()).toMatch(/samples arrive at .* not 1.2/);
     expect(measurements).toEqual([]);
+  });
+
+  it('flags a 12-bit converter that clips', async () => {
+    const { more, measurements } = running(CLIPPING, [], { format: 'ci16_le' });
+    await more(2);
+    expect(measurements.filter(({ overload }) => !overload)).toEqual([]);
   });
 
   it('a tool that hangs', async () => {

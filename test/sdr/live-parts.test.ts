@@ -1,8 +1,9 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { measuredChannels } from '../../src/arrangement/arrangement.js';
 import { loadArrangement } from '../../src/index.js';
 import { Retuner } from '../../src/receivers/rtl-tcp/retuner.js';
 import { Dwells } from '../../src/sdr/live/dwells.js';
-import { planHops, usableChannels } from '../../src/sdr/live/hops.js';
+import { imagesOf, planHops, planVisits, usableChannels } from '../../src/sdr/live/hops.js';
 import { StreamClock } from '../../src/sdr/live/stream-clock.js';
 import { supervise } from '../receivers/instrument-contract.js';
 import { until } from '../support/cli.js';
@@ -38,6 +39,40 @@ describe('hops', () => {
         expect(Math.abs(hz(channel) - hop.centreHz) + 100e3).toBeLessThanOrEqual(0.425 * rate);
       }
     }
+  });
+
+  const measured = measuredChannels(loadArrangement());
+
+  it.each([2_400_000, 2_048_000, 1_800_000, 1_200_000, 1_000_000])(
+    'at %d samples a second, visits read 951 to 977 once, and the mirror of each',
+    (rate) => {
+      const visits = planVisits(measured, rate);
+      const read = visits.flatMap((tuning) => numbers(tuning.channels));
+      expect(read.toSorted((a, b) => a - b)).toEqual(Array.from({ length: 27 }, (_, index) => 951 + index));
+      for (const [index, { centreHz, channels: own }] of visits.entries()) {
+        // Hops lie between two channels, and side tunings on one.
+        expect((centreHz - hz(955)) % 200e3 === 0).toBe(index % 2 === 1);
+        for (const channel of numbers(own)) {
+          expect(Math.abs(hz(channel) - centreHz)).toBeGreaterThanOrEqual(100e3);
+          expect(read.map(hz)).toContain(2 * centreHz - hz(channel));
+        }
+      }
+      // A calibration holds the noise floor of each channel at its place in the band.
+      const planned = visits.filter((tuning) => tuning.channels.some(({ guard }) => !guard));
+      expect(planned.map(({ centreHz }) => centreHz)).toEqual(planHops(channels, rate).map(({ centreHz }) => centreHz));
+    },
+  );
+
+  it('states the tuning of every channel, for its mirror image', () => {
+    expect(imagesOf(planVisits(measured, 2.4e6, 935.2e6), 25)).toEqual({
+      rejectionDb: 25,
+      tunings: [
+        { centreHz: 922.1e6, fromHz: hz(955), toHz: hz(964) },
+        { centreHz: 921.2e6, fromHz: hz(951), toHz: hz(954) },
+        { centreHz: 924.1e6, fromHz: hz(965), toHz: hz(974) },
+        { centreHz: 924.8e6, fromHz: hz(975), toHz: hz(977) },
+      ],
+    });
   });
 
   it('leaves out a channel with DC in it', () => {

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { isLook } from '../../src/assessment/reading.js';
 import { receiverSchema } from '../../src/receivers/registry.js';
 import { supervise } from '../receivers/instrument-contract.js';
 import { until } from '../support/cli.js';
@@ -108,8 +109,8 @@ describe('rtl_tcp', () => {
   it('clipping flags every reading, of cells too', async () => {
     const air = airOf({ ...CARRIER, levelDbm: -59, cell: RUSSIAN });
     const { measurements } = await running({}, { cells: true, dwellSeconds: 2 }, air);
-    await until(() => measurements.some(({ cell }) => cell));
-    expect(measurements.filter(({ channel, overload }) => channel <= 964 && !overload)).toEqual([]);
+    await until(() => measurements.some(({ cell }) => cell?.bsic === RUSSIAN.bsic));
+    expect(measurements.filter((one) => one.channel <= 964 && !one.overload && !isLook(one))).toEqual([]);
   });
 
   it('names a cell, measures it and the crystal, and keeps a clip of each tuning', async () => {
@@ -118,7 +119,7 @@ describe('rtl_tcp', () => {
     expect(supervisor.clip(970)).toBeNull();
     await until(() => health().crystalPpm !== undefined);
 
-    const cells = measurements.filter(({ cell }) => cell);
+    const cells = measurements.filter((one) => one.cell && !isLook(one));
     expect(cells.length).toBeGreaterThanOrEqual(3);
     for (const reading of cells) {
       expect(reading).toMatchObject({ channel: 970, cell: RUSSIAN, overload: false });
@@ -133,10 +134,20 @@ describe('rtl_tcp', () => {
     expect(supervisor.clip(955).centreHz).toBe(922.1e6);
   });
 
-  it('cells: false reports no cell', async () => {
+  it('cells: false reports no cell and no look', async () => {
     const { measurements, more } = await running({}, { dwellSeconds: 2 }, airOf(cellAt(960, 40, RUSSIAN)));
     await more(1);
     expect(measurements.filter(({ cell }) => cell)).toEqual([]);
+  });
+
+  it('a tuner that is stuck from the start on a cell under the noise gives no reading', async () => {
+    const { dongle, address } = await rtlTcpServer(airOf(cellAt(971, 13, RUSSIAN)), { stuck: true });
+    dongle.settings.centreHz = 924.1e6;
+    const { supervisor, measurements } = supervise({ driver: 'rtl_tcp', port: address, ...PATIENT });
+    await until(() => supervisor.health().rejected['not-measuring'] >= 4);
+    expect(supervisor.health().notMeasuring).toMatch(/does not retune/);
+    expect(measurements).toEqual([]);
+    expect(supervisor.clip(961)).toBeNull();
   });
 
   it('another kind of server', async () => {

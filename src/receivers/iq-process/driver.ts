@@ -1,16 +1,19 @@
 import { basename } from 'node:path';
 import type { Readable } from 'node:stream';
 import { z } from 'zod';
-import { MAX_SAMPLE_RATE_HZ, MIN_SAMPLE_RATE_HZ } from '../../sdr/coverage.js';
+import { MAX_SAMPLE_RATE_HZ, MIN_SAMPLE_RATE_HZ, plannedIn } from '../../sdr/coverage.js';
 import { wholeSamples } from '../../sdr/live/chunks.js';
 import { Dwells } from '../../sdr/live/dwells.js';
-import { usableChannels } from '../../sdr/live/hops.js';
+import { imagesOf, usableChannels } from '../../sdr/live/hops.js';
+import { lasting } from '../../sdr/live/lasting.js';
 import { liveFields } from '../../sdr/live/settings.js';
+import { StreamCheck } from '../../sdr/live/stream-check.js';
 import { bytesPerSample } from '../../sdr/samples.js';
 import { SAMPLE_FORMATS, type Tuning } from '../../sdr/types.js';
 import { CHANNEL_WIDTH_HZ } from '../../sweeps/channel-power.js';
 import { withChildProcess } from '../child-process.js';
 import { type Driver, type DriverContext, supervisionFields } from '../driver.js';
+import { RtlSdrLog } from './rtl-sdr-log.js';
 
 /** A tool starts streaming while its oscillator and its DC correction still settle. */
 const SETTLE_SECONDS = 0.1;
@@ -28,7 +31,15 @@ const schema = z.strictObject({
 
 type IqConfig = z.output<typeof schema>;
 
-async function measure(stdout: Readable, tuning: Tuning, config: IqConfig, context: DriverContext): Promise<void> {
+const streamCheckOf = lasting(({ format }: IqConfig) => new StreamCheck(bytesPerSample(format)));
+
+async function measure(
+  stdout: Readable,
+  log: RtlSdrLog,
+  tuning: Tuning,
+  config: IqConfig,
+  context: DriverContext,
+): Promise<void> {
   const { format, sampleRateHz, replySeconds } = config;
   const sampleBytes = bytesPerSample(format);
   const stallCause = (): string =>
@@ -45,8 +56,10 @@ async function measure(stdout: Readable, tuning: Tuning, config: IqConfig, conte
         (error) => stdout.destroy(error),
       );
       dwells.arrived(chunk.length);
-      dwells.collect(chunk.subarray(unsettledBytes));
+      const settled = chunk.subarray(unsettledBytes);
       unsettledBytes = Math.max(0, unsettledBytes - chunk.length);
+      if (settled.length > 0) log.started();
+      if (dwells.isNew(settled, streamCheckOf(config))) dwells.collect(settled);
     }
   } finally {
     await dwells?.close();
@@ -57,8 +70,8 @@ export const iq: Driver<typeof schema> = {
   schema,
   async run(config, context): Promise<void> {
     const { command, args, format, sampleRateHz, centreHz } = config;
-    const channels = usableChannels(context.channels, sampleRateHz, centreHz);
-    if (channels.length === 0) {
+    const tuning = { sampleRateHz, centreHz, channels: usableChannels(context.channels, sampleRateHz, centreHz) };
+    if (plannedIn(tuning).length === 0) {
       throw new Error(`no channel of the plan lies in ${sampleRateHz} Hz around ${centreHz} Hz; check centreHz`);
     }
     context.info({
@@ -68,9 +81,17 @@ export const iq: Driver<typeof schema> = {
       detector: 'rms',
       // The gain is somewhere in the arguments, so a calibration holds only while they stay the same.
       mode: `stated, not read back: ${format}, ${sampleRateHz / 1e6} MS/s, ${centreHz / 1e6} MHz, ${args.join(' ')}`,
+      images: imagesOf([tuning], config.imageRejectionDb),
     });
-    await withChildProcess(command, args, context, (stdout) =>
-      measure(stdout, { sampleRateHz, centreHz, channels }, config, context),
-    );
+    const log = new RtlSdrLog(args);
+    const onStderr = (line: string): void => {
+      const fault = log.faultIn(line);
+      if (!fault) return;
+      context.notMeasuring(fault);
+      throw new Error(fault);
+    };
+    await withChildProcess(command, args, context, (stdout) => measure(stdout, log, tuning, config, context), {
+      onStderr,
+    });
   },
 };

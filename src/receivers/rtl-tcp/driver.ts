@@ -2,14 +2,20 @@ import { Duplex } from 'node:stream';
 import { z } from 'zod';
 import { wholeSamples } from '../../sdr/live/chunks.js';
 import { Dwells } from '../../sdr/live/dwells.js';
-import { planHops } from '../../sdr/live/hops.js';
+import { imagesOf, planVisits, referenceCentreHz } from '../../sdr/live/hops.js';
+import { lasting } from '../../sdr/live/lasting.js';
 import { liveFields } from '../../sdr/live/settings.js';
+import { StreamCheck } from '../../sdr/live/stream-check.js';
+import type { Tuning } from '../../sdr/types.js';
 import { CHANNEL_WIDTH_HZ } from '../../sweeps/channel-power.js';
 import { type Driver, type DriverContext, supervisionFields } from '../driver.js';
 import { tcpAddressOf } from '../transports/address.js';
 import { withPort } from '../transports/port.js';
 import { type Commands, encode, gainStepTenthsDb, HEADER_BYTES, type Tuner, tunerOf } from './protocol.js';
+import { RetuneCheck } from './retune-check.js';
 import { Retuner } from './retuner.js';
+import { TunerHold } from './tuner-hold.js';
+import { VanishCheck } from './vanish-check.js';
 
 const SAMPLE_BYTES = 2;
 
@@ -26,9 +32,19 @@ const schema = z.strictObject({
     .default(2_400_000),
   ppm: z.int().min(-200).max(200).default(0),
   biasTee: z.boolean().default(false),
+  /** How long noise is not believed after the only signal has gone. */
+  doubtSeconds: z.number().min(0).max(86_400).default(120),
+  /** A carrier that is always on the air. */
+  referenceHz: z.int().min(24_000_000, 'expected hertz, such as 935200000').max(2_200_000_000).optional(),
 });
 
 type RtlTcpConfig = z.output<typeof schema>;
+
+const checksOf = lasting(({ doubtSeconds, referenceHz }: RtlTcpConfig) => ({
+  stream: new StreamCheck(SAMPLE_BYTES),
+  retune: new RetuneCheck(doubtSeconds * 1000),
+  vanish: new VanishCheck(doubtSeconds * 1000, referenceHz && referenceCentreHz(referenceHz)),
+}));
 
 /** All of them, because the dongle keeps what its last client set. */
 function settingsFor(config: RtlTcpConfig, tuner: Tuner): Commands {
@@ -45,7 +61,7 @@ function settingsFor(config: RtlTcpConfig, tuner: Tuner): Commands {
   };
 }
 
-function describe(config: RtlTcpConfig, tuner: Tuner, context: DriverContext): void {
+function describe(config: RtlTcpConfig, tuner: Tuner, tunings: readonly Tuning[], context: DriverContext): void {
   const doubt = tuner.gainsTenthsDb.length === 0 ? ', gain as asked: its steps are not known' : '';
   context.info({
     driver: 'rtl_tcp',
@@ -54,6 +70,7 @@ function describe(config: RtlTcpConfig, tuner: Tuner, context: DriverContext): v
     detector: 'rms',
     gainDb: gainStepTenthsDb(tuner, config.gainDb) / 10,
     mode: `${config.sampleRateHz / 1e6} MS/s${config.biasTee ? ', bias tee' : ''}${doubt}`,
+    images: imagesOf(tunings, config.imageRejectionDb),
   });
 }
 
@@ -61,6 +78,8 @@ async function measure(stream: Duplex, startMs: number, config: RtlTcpConfig, co
   const { sampleRateHz, replySeconds } = config;
   const send = (commands: Commands): void => void stream.write(encode(commands));
   const retuner = new Retuner((sampleRateHz * SAMPLE_BYTES) / 1000, send);
+  const checks = checksOf(config);
+  const tunings = planVisits(context.channels, sampleRateHz, config.referenceHz);
   let header = Buffer.alloc(0);
   let dwells: Dwells | undefined;
   const stallCause = (): string =>
@@ -75,18 +94,14 @@ async function measure(stream: Duplex, startMs: number, config: RtlTcpConfig, co
         if (header.length < HEADER_BYTES) continue;
         chunk = header.subarray(HEADER_BYTES);
         const tuner = tunerOf(header);
-        describe(config, tuner, context);
-        const source = {
-          tunings: planHops(context.channels, sampleRateHz),
-          format: 'cu8',
-          sampleRateHz,
-          startMs,
-        } as const;
+        describe(config, tuner, tunings, context);
+        const source = { tunings, format: 'cu8', sampleRateHz, startMs, hold: new TunerHold(checks, context) } as const;
         dwells = new Dwells(source, config, context, (error) => stream.destroy(error));
         send({ ...settingsFor(config, tuner), centreHz: dwells.tuning.centreHz });
         retuner.retune(dwells.tuning.centreHz, performance.now() - startMs);
       }
       dwells.arrived(chunk.length);
+      if (!dwells.isNew(chunk, checks.stream)) continue;
       if (!retuner.admits(chunk)) dwells.restart();
       else if (dwells.collect(chunk)) retuner.retune(dwells.tuning.centreHz, dwells.lagMs);
     }

@@ -1,4 +1,6 @@
 /** What rtl_tcp says once and what it is told. It acknowledges nothing. */
+import type { Duplex } from 'node:stream';
+import type { ReceiverInfo } from '../../assessment/reading.js';
 
 export const HEADER_BYTES = 12;
 
@@ -52,6 +54,16 @@ const TUNERS: Readonly<Record<number, Tuner>> = {
   5: { name: 'R820T', gainsTenthsDb: R82XX_TENTHS_DB },
   6: { name: 'R828D', gainsTenthsDb: R82XX_TENTHS_DB },
 };
+
+/** Only listens, because the server takes any five bytes for a command. */
+export async function recognise(stream: Duplex): Promise<ReceiverInfo | null> {
+  let header = Buffer.alloc(0);
+  for await (const bytes of stream) {
+    header = Buffer.concat([header, bytes]);
+    if (header.length >= HEADER_BYTES) return { driver: 'rtl_tcp', model: `RTL-SDR ${tunerOf(header).name}` };
+  }
+  return null;
+}
 
 export function tunerOf(header: Buffer): Tuner {
   if (header.toString('latin1', 0, 4) !== 'RTL0')

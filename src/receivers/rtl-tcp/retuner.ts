@@ -5,6 +5,8 @@ const COUNTER_RUN = 32;
 const AFTER_MARKER_MS = 20;
 /** A server that shows no counter in this much of its stream is taken to have no test mode. */
 const PROBE_MS = 1000;
+/** A server that has shown a counter before gets this much longer. */
+const OVERDUE_MS = 4000;
 /** For the command to travel, the tuner to lock and the block being filled to pass. */
 const UNMARKED_SETTLE_MS = 300;
 
@@ -59,6 +61,8 @@ export class Retuner {
       // The first frequency went out with the settings. Test mode stays on, so a server that was only slow shows itself.
       this.markers = 'absent';
       this.phase = 'tuned';
+    } else if (this.bytesToDrop < -OVERDUE_MS * this.bytesPerMs) {
+      throw new Error('the dongle no longer obeys commands; if reconnecting does not help, restart rtl_tcp');
     }
     return false;
   }

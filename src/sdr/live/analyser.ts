@@ -1,8 +1,12 @@
-import type { Measurement } from '../../assessment/reading.js';
+import { lookAt, type Measurement } from '../../assessment/reading.js';
+import { plannedIn } from '../coverage.js';
+import { apparentHz } from '../gsm/carrier.js';
 import { CellFinder } from '../gsm/cell-finder.js';
 import { PowerMeter } from '../power-meter.js';
 import { bytesPerSample, SampleDecoder } from '../samples.js';
-import type { SampleFormat, Tuning } from '../types.js';
+import type { FoundCell, SampleFormat, Tuning } from '../types.js';
+import { dwellShare } from './hops.js';
+import { type Outline, outlineOf } from './outline.js';
 
 const POWER_STRETCH_SECONDS = 0.25;
 /** Small enough for the decoded samples to stay in the processor's cache. */
@@ -11,6 +15,7 @@ const PIECE_SAMPLES = 16_384;
 export interface Analysis {
   measurements: Measurement[];
   ppm: number | null;
+  outline: Outline;
 }
 
 /** Turns the dwells of one tuning into readings. */
@@ -24,41 +29,62 @@ export class DwellAnalyser {
 
   static async create(tuning: Tuning, format: SampleFormat, cells: boolean): Promise<DwellAnalyser> {
     const meter = await PowerMeter.create(tuning, format);
-    return new DwellAnalyser(tuning, format, meter, cells ? await CellFinder.create(tuning) : null);
+    const channels = plannedIn(tuning);
+    const finder = cells && channels.length > 0 ? await CellFinder.create({ ...tuning, channels }) : null;
+    return new DwellAnalyser(tuning, format, meter, finder);
   }
 
   /** `knownPpm` is the crystal's error as last measured, for a dwell that holds no cell. */
   analyse(dwell: Uint8Array, knownPpm = 0): Analysis {
+    const { tuning, finder } = this;
     const sampleBytes = bytesPerSample(this.format);
     const samples = dwell.length / sampleBytes;
-    const stretches = Math.max(1, Math.round(samples / this.tuning.sampleRateHz / POWER_STRETCH_SECONDS));
+    // The short dwell on guard channels gives as many readings as a whole one.
+    const stretchSeconds = POWER_STRETCH_SECONDS * dwellShare(tuning);
+    const stretches = Math.max(1, Math.round(samples / tuning.sampleRateHz / stretchSeconds));
     const startOf = (stretch: number): number => Math.round((samples * stretch) / stretches) * sampleBytes;
     const decoder = new SampleDecoder(this.format);
     const measurements: Measurement[] = [];
+    const spectra: Float64Array[] = [];
     let clipped = false;
 
-    for (let at = 0; this.finder && at < dwell.length; at += PIECE_SAMPLES * sampleBytes) {
-      this.finder.push(decoder.decode(dwell.subarray(at, at + PIECE_SAMPLES * sampleBytes)));
+    const looksBefore = finder?.looks ?? 0;
+    for (let at = 0; finder && at < dwell.length; at += PIECE_SAMPLES * sampleBytes) {
+      finder.push(decoder.decode(dwell.subarray(at, at + PIECE_SAMPLES * sampleBytes)));
     }
-    const { cells, ppm } = this.finder?.finish() ?? { cells: [], ppm: null };
+    const { cells, ppm } = finder?.finish() ?? { cells: [], ppm: null };
 
     this.meter.reset();
     for (let index = 0; index < stretches; index++) {
       this.meter.push(dwell.subarray(startOf(index), startOf(index + 1)));
       const { overload, channels } = this.meter.take(ppm ?? knownPpm);
       clipped ||= overload;
+      spectra.push(this.meter.powers);
       for (const { channel, powerDbfs } of channels) {
         measurements.push({ channel, level: powerDbfs, unit: 'dBFS', overload });
       }
     }
 
-    for (const { channel, bsic, mcc, mnc, lac, cellId, levelsDbfs } of cells) {
-      const cell = { bsic, mcc, mnc, lac, cellId };
-      // A cell is fitted over the whole dwell, so clipping anywhere in it taints every level.
-      for (const level of levelsDbfs.length > 0 ? levelsDbfs : [null]) {
-        measurements.push({ channel, level, unit: 'dBFS', overload: clipped, cell });
-      }
+    const cellOffsetsHz: number[] = [];
+    for (const { channel, downlinkMhz } of plannedIn(tuning)) {
+      const heard = cells.filter((cell) => cell.channel === channel);
+      measurements.push(...looksAt(channel, (finder?.looks ?? 0) - looksBefore, heard, clipped));
+      const place = { downlinkHz: downlinkMhz * 1e6, centreHz: tuning.centreHz };
+      if (heard.length > 0) cellOffsetsHz.push(apparentHz(place, ppm ?? 0));
     }
-    return { measurements, ppm };
+    return { measurements, ppm, outline: outlineOf(spectra, tuning.sampleRateHz, cellOffsetsHz) };
   }
+}
+
+/** Each look, followed by at most one level of each cell. A cell is fitted over the whole dwell, so clipping taints all. */
+function looksAt(channel: number, looks: number, cells: readonly FoundCell[], overload: boolean): Measurement[] {
+  return Array.from({ length: looks }, (_, look) => [
+    lookAt(channel),
+    ...cells.flatMap(({ bsic, mcc, mnc, lac, cellId, levelsDbfs }): Measurement[] => {
+      const level = levelsDbfs[look] ?? null;
+      // A cell that gave no level at all is still named once.
+      if (level === null && look > 0) return [];
+      return [{ channel, level, unit: 'dBFS', overload, cell: { bsic, mcc, mnc, lac, cellId } }];
+    }),
+  ]).flat();
 }

@@ -1,13 +1,42 @@
 import type { DriverContext } from '../../receivers/driver.js';
+import { plannedIn } from '../coverage.js';
 import { bytesPerSample } from '../samples.js';
 import type { SampleFormat, Tuning } from '../types.js';
+import { dwellSecondsAt } from './hops.js';
+import type { Outline } from './outline.js';
 import { RecentClips } from './recent-clips.js';
 import type { LiveSettings } from './settings.js';
-import { SignalWorker } from './signal-worker.js';
+import { type DwellDone, SignalWorker } from './signal-worker.js';
+import type { StreamCheck, StreamFault } from './stream-check.js';
 import { StreamClock } from './stream-clock.js';
 
 /** One or two may be a busy host catching up. */
 const MAX_UNSTEADY_DWELLS = 3;
+
+const RESTART = 'Plug the device in again, restart the program that reads it, and check its cable and power';
+const STREAM_FAULTS: Record<StreamFault, string> = {
+  repeats: `the same samples arrive again and again. ${RESTART}`,
+  flat: `the samples do not change, not even with noise. Raise the gain if it is very low. ${RESTART}`,
+};
+const FAULT_INTERVAL_MS = 1000;
+
+/** One of `release` and `drop` is called, once. */
+export interface AnalysedDwell {
+  /** The index of its tuning. */
+  hop: number;
+  tuning: Tuning;
+  outline: Outline;
+  /** Reports its readings, apart from those of these channels, and offers its clip. */
+  release(without?: readonly number[]): void;
+  drop(): void;
+}
+
+/** Decides which dwells are reported. */
+export interface Hold {
+  add(dwell: AnalysedDwell, nowMs: number): void;
+  /** Drops all that it holds. */
+  discard(): void;
+}
 
 export interface LiveSource {
   tunings: readonly Tuning[];
@@ -15,6 +44,8 @@ export interface LiveSource {
   sampleRateHz: number;
   /** No sample was taken before this time, by `performance.now()`. */
   startMs: number;
+  /** Without it, each dwell is reported at once. */
+  hold?: Hold;
 }
 
 /** Cuts one connection's samples into dwells, checks each against the clock, and reports what the worker finds. */
@@ -22,10 +53,12 @@ export class Dwells {
   private readonly clock: StreamClock;
   private readonly clips: RecentClips;
   private readonly worker: SignalWorker;
+  private spare: Uint8Array<ArrayBuffer>[] = [];
   private buffer: Uint8Array<ArrayBuffer>;
   private filled = 0;
   private unsteadyDwells = 0;
   private currentHop = 0;
+  private faultAtMs = Number.NEGATIVE_INFINITY;
 
   constructor(
     private readonly source: LiveSource,
@@ -35,18 +68,11 @@ export class Dwells {
   ) {
     const { tunings, format, sampleRateHz, startMs } = source;
     this.clock = new StreamClock(sampleRateHz * bytesPerSample(format), startMs);
-    this.buffer = new Uint8Array(Math.round(settings.dwellSeconds * sampleRateHz) * bytesPerSample(format));
+    this.buffer = this.nextBuffer();
     const clips = new RecentClips(format);
     this.clips = clips;
     context.offerClips?.(clips.clip.bind(clips));
-    this.worker = new SignalWorker(
-      { tunings, format, cells: settings.cells },
-      ({ measurements, ppm }) => {
-        for (const measurement of measurements) context.measurement(measurement);
-        if (ppm !== null) context.crystal?.(Math.round(ppm * 100) / 100);
-      },
-      onFailure,
-    );
+    this.worker = new SignalWorker({ tunings, format, cells: settings.cells }, (done) => this.take(done), onFailure);
   }
 
   /** The tuning that the next samples must come from. */
@@ -66,6 +92,19 @@ export class Dwells {
       `the samples lag ${(this.lagMs / 1000).toFixed(1)} s behind the clock, so they are queued or lost; ` +
         'check the network, the load on both ends and sampleRateHz',
     );
+  }
+
+  /** False if the chunk holds samples that are not new. Whatever has not been reported yet is then dropped. */
+  isNew(chunk: Uint8Array, check: StreamCheck): boolean {
+    const fault = check.faultIn(chunk);
+    if (!fault) return true;
+    this.restart();
+    this.source.hold?.discard();
+    if (performance.now() - this.faultAtMs >= FAULT_INTERVAL_MS) {
+      this.faultAtMs = performance.now();
+      this.context.notMeasuring(STREAM_FAULTS[fault]);
+    }
+    return false;
   }
 
   /** Adds whole samples of the current tuning. True if that has changed: the rest of the chunk is then left out. */
@@ -100,12 +139,35 @@ export class Dwells {
     } else if (this.worker.isBehind) {
       this.context.reject('dropped-dwell');
     } else {
-      const { length } = this.buffer;
-      this.clips.keep(this.tuning, this.buffer, performance.now() - this.lagMs);
-      this.worker.submit({ hop: this.currentHop, bytes: this.buffer });
-      this.buffer = this.worker.takeSpare() ?? new Uint8Array(length);
+      this.worker.submit({ hop: this.currentHop, bytes: this.buffer, endMs: performance.now() - this.lagMs });
       this.currentHop = (this.currentHop + 1) % this.source.tunings.length;
+      this.buffer = this.nextBuffer();
     }
+  }
+
+  private nextBuffer(): Uint8Array<ArrayBuffer> {
+    const { format, sampleRateHz } = this.source;
+    const samples = Math.round(dwellSecondsAt(this.tuning, this.settings.dwellSeconds) * sampleRateHz);
+    const length = samples * bytesPerSample(format);
+    const buffer = this.spare.find((spare) => spare.length === length) ?? new Uint8Array(length);
+    this.spare = this.spare.filter((spare) => spare !== buffer);
+    return buffer;
+  }
+
+  private take({ hop, bytes, endMs, measurements, ppm, outline }: DwellDone): void {
+    const { context, source } = this;
+    const tuning = source.tunings[hop] as Tuning;
+    const drop = (): void => void this.spare.push(bytes);
+    const release = (without: readonly number[] = []): void => {
+      if (plannedIn(tuning).length > 0) this.clips.keep(tuning, bytes, endMs);
+      for (const measurement of measurements) {
+        if (!without.includes(measurement.channel)) context.measurement(measurement);
+      }
+      if (ppm !== null) context.crystal?.(Math.round(ppm * 100) / 100);
+      drop();
+    };
+    if (source.hold) source.hold.add({ hop, tuning, outline, release, drop }, performance.now());
+    else release();
   }
 
   /** At another rate than the one stated, every channel would be looked for in the wrong place. */

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { DEFAULT_IMAGE_REJECTION_DB } from '../coverage.js';
 
 /** The settings that every driver of raw samples spreads into its schema. */
 export const liveFields = {
@@ -9,6 +10,7 @@ export const liveFields = {
   replySeconds: z.number().positive().max(600).default(5),
   maxLagSeconds: z.number().positive().max(600).default(2),
   rateTolerancePercent: z.number().positive().default(3),
+  imageRejectionDb: z.number().positive().max(200).default(DEFAULT_IMAGE_REJECTION_DB),
 };
 
 export type LiveSettings = z.output<z.ZodObject<typeof liveFields>>;

@@ -15,10 +15,12 @@ export interface WorkerPlan {
 export interface DwellJob {
   hop: number;
   bytes: Uint8Array<ArrayBuffer>;
+  /** When its last sample was taken, by `performance.now()`. */
+  endMs: number;
 }
 
 /** The bytes come back to be filled again, which spares the collector megabytes a second. */
-export type DwellDone = Analysis & Pick<DwellJob, 'bytes'>;
+export type DwellDone = Analysis & DwellJob;
 
 function startThread(workerData: WorkerPlan): Worker {
   if (!import.meta.url.endsWith('.ts'))
@@ -32,14 +34,12 @@ function startThread(workerData: WorkerPlan): Worker {
 /** Keeps the signal work off the daemon's event loop. */
 export class SignalWorker {
   private readonly thread: Worker;
-  private readonly spare: DwellJob['bytes'][] = [];
   private pending = 0;
 
-  constructor(plan: WorkerPlan, onAnalysis: (analysis: Analysis) => void, onFailure: (error: Error) => void) {
+  constructor(plan: WorkerPlan, onAnalysis: (done: DwellDone) => void, onFailure: (error: Error) => void) {
     this.thread = startThread(plan);
     this.thread.on('message', (done: DwellDone) => {
       this.pending--;
-      this.spare.push(done.bytes);
       onAnalysis(done);
     });
     this.thread.on('error', (error) => onFailure(new Error(`the signal worker failed: ${messageOf(error)}`)));
@@ -54,11 +54,6 @@ export class SignalWorker {
   submit(job: DwellJob): void {
     this.pending++;
     this.thread.postMessage(job, [job.bytes.buffer]);
-  }
-
-  /** The buffer of a finished job, if there is one. */
-  takeSpare(): DwellJob['bytes'] | undefined {
-    return this.spare.pop();
   }
 
   async close(): Promise<void> {

@@ -9,10 +9,11 @@ for (const tuning of tunings) analysers.push(await DwellAnalyser.create(tuning, 
 
 let knownPpm = 0;
 
-parentPort?.on('message', ({ hop, bytes }: DwellJob) => {
+parentPort?.on('message', (job: DwellJob) => {
+  const { hop, bytes } = job;
   const analyser = analysers[hop];
   if (!analyser) throw new RangeError(`there is no tuning ${hop}`);
-  const done: DwellDone = { ...analyser.analyse(bytes, knownPpm), bytes };
+  const done: DwellDone = { ...analyser.analyse(bytes, knownPpm), ...job };
   knownPpm = done.ppm ?? knownPpm;
   parentPort?.postMessage(done, [bytes.buffer]);
 });
