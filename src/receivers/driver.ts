@@ -71,7 +71,7 @@ export interface DriverContext {
   readonly crystal?: (ppm: number) => void;
 }
 
-/** Turns one kind of instrument's bytes into measurements. It keeps no state between connections. */
+/** Turns one kind of instrument's bytes into measurements. It keeps only what it knows of faults between connections. */
 export interface Driver<Schema extends z.ZodObject> {
   readonly schema: Schema;
   /**
