@@ -45,7 +45,9 @@ async function measure(config: ReceiverConfig, channels: readonly MeasuredChanne
   const levels = new Map<number, number[]>();
   const units = new Set<LevelUnit>();
   let settingsChanged = false;
-  const supervisor: Supervisor = new Supervisor(config, {
+  // A load hears no reference carrier, and no signal that could show a line to be a spur.
+  const onLoad = config.driver === 'rtl_tcp' ? { ...config, referenceHz: undefined, doubtSeconds: 0 } : config;
+  const supervisor: Supervisor = new Supervisor(onLoad, {
     channels,
     log: createLog('silent'),
     onInfo: (info) => {
