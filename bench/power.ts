@@ -43,7 +43,7 @@ async function throughput(work: () => unknown): Promise<number> {
 async function measureFile(path: string, sampleRateHz: number): Promise<void> {
   const plan = loadArrangement().channels;
   const recording = openRecording(path, { format: 'ci8', sampleRateHz, centreHz: CENTRE_HZ }, plan);
-  const [run] = await measureRecording(recording, plan, false);
+  const [run] = await measureRecording(recording, plan, { cells: false, imageRejection: 30 });
   const expectedDbfs = 10 * Math.log10((2 * (NOISE_DEVIATION / 128) ** 2 * 200_000) / sampleRateHz);
   const right = run?.channels.length && run.channels.every(({ powerDbfs }) => Math.abs(powerDbfs - expectedDbfs) < 0.1);
   if (!right || run.bytes !== 2e6 * MEGASAMPLES) throw new Error('the noise was not measured in full');

@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { parseDecimal } from '../files/number.js';
+import { DEFAULT_IMAGE_REJECTION_DB } from '../sdr/coverage.js';
 import { SAMPLE_FORMATS, type SampleFormat } from '../sdr/types.js';
 
 export interface ScanFlags {
@@ -9,6 +10,7 @@ export interface ScanFlags {
   center?: number;
   config?: string;
   cells: boolean;
+  imageRejection: number;
   json?: boolean;
 }
 
@@ -22,6 +24,12 @@ export function hertz(text: string): number {
   throw new InvalidArgumentError('Give hertz, or a number with k, M or G, such as 2.4M.');
 }
 
+function decibels(text: string): number {
+  const value = parseDecimal(text) ?? 0;
+  if (value > 0 && value <= 200) return value;
+  throw new InvalidArgumentError('Give a positive number of decibels, such as 30.');
+}
+
 export function addScanCommand(program: Command): void {
   program
     .command('scan')
@@ -33,6 +41,12 @@ export function addScanCommand(program: Command): void {
     .addOption(new Option('--center <hz>').argParser(hertz).conflicts('centre').hideHelp())
     .option('-c, --config <file>', "use this station's channel plan (default: the bundled one)")
     .option('--no-cells', 'measure channel power only, which is faster')
+    .option(
+      '--image-rejection <db>',
+      "how much weaker the receiver's mirror images are",
+      decibels,
+      DEFAULT_IMAGE_REJECTION_DB,
+    )
     .option('--json', 'print JSON')
     .action(async (file, options) => (await import('./scan.js')).scan(file, options));
 }

@@ -1,10 +1,12 @@
 /** Runs a recording through the power meter and the cell finder, one tuning at a time. */
 import type { MeasuredChannel } from '../arrangement/arrangement.js';
-import { channelsWithin } from '../sdr/coverage.js';
+import { channelsWithin, plannedIn } from '../sdr/coverage.js';
+import { type Image, imagesIn } from '../sdr/images.js';
 import { type MeasuredPower, PowerMeter } from '../sdr/power-meter.js';
 import { bytesIn, chunksOf, type Recording, type Run } from '../sdr/recording.js';
 import { bytesPerSample, SampleDecoder } from '../sdr/samples.js';
 import type { FoundCells, Tuning } from '../sdr/types.js';
+import type { ScanFlags } from './scan-flags.js';
 import { Progress } from './terminal.js';
 
 export interface MeasuredRun extends MeasuredPower, FoundCells {
@@ -12,19 +14,23 @@ export interface MeasuredRun extends MeasuredPower, FoundCells {
   seconds: number;
   damagedSamples: number;
   bytes: number;
+  images?: Image[];
 }
+
+type Options = Pick<ScanFlags, 'cells' | 'imageRejection'>;
 
 async function measureRun(
   recording: Recording,
   run: Run,
   tuning: Tuning,
   meter: PowerMeter,
-  withCells: boolean,
+  options: Options,
   onBytes: (count: number) => void,
 ): Promise<MeasuredRun> {
   const { format, sampleRateHz } = recording;
   meter.retune(tuning.centreHz, tuning.channels);
-  const finder = withCells ? await (await import('../sdr/gsm/cell-finder.js')).CellFinder.create(tuning) : null;
+  const searched = { ...tuning, channels: plannedIn(tuning) };
+  const finder = options.cells ? await (await import('../sdr/gsm/cell-finder.js')).CellFinder.create(searched) : null;
   const decoder = new SampleDecoder(format);
   let bytes = 0;
   for await (const chunk of chunksOf(recording, run)) {
@@ -36,18 +42,20 @@ async function measureRun(
   const { damagedSamples } = meter;
   const seconds = (Math.floor(bytes / bytesPerSample(format)) - damagedSamples) / sampleRateHz;
   const found = finder?.finish() ?? { cells: [], ppm: null };
-  return { ...meter.take(found.ppm ?? 0), ...found, seconds, damagedSamples, bytes };
+  const power = meter.take(found.ppm ?? 0);
+  const images = imagesIn(tuning, power.channels, meter.powers, options.imageRejection);
+  return { ...power, ...found, seconds, damagedSamples, bytes, images };
 }
 
 /** Runs that hold no channel of the plan are not read. */
 export async function measureRecording(
   recording: Recording,
-  plan: readonly MeasuredChannel[],
-  withCells: boolean,
+  channels: readonly MeasuredChannel[],
+  options: Options,
 ): Promise<MeasuredRun[]> {
   const { sampleRateHz, format } = recording;
-  const channelsOf = ({ centreHz }: Run): MeasuredChannel[] => channelsWithin(sampleRateHz, centreHz, plan);
-  const runs = recording.runs.filter((run) => channelsOf(run).length > 0);
+  const channelsOf = ({ centreHz }: Run): MeasuredChannel[] => channelsWithin(sampleRateHz, centreHz, channels);
+  const runs = recording.runs.filter((run) => plannedIn({ channels: channelsOf(run) }).length > 0);
   const totalBytes = bytesIn(runs);
   const progress = new Progress();
   let doneBytes = 0;
@@ -64,7 +72,7 @@ export async function measureRecording(
   try {
     for (const run of runs) {
       const tuning = { sampleRateHz, centreHz: run.centreHz, channels: channelsOf(run) };
-      measured.push(await measureRun(recording, run, tuning, meter, withCells, onBytes));
+      measured.push(await measureRun(recording, run, tuning, meter, options, onBytes));
     }
   } finally {
     meter.close();

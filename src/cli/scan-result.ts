@@ -13,6 +13,8 @@ export interface ScannedChannel {
   seconds: number;
   /** The strongest first. */
   cells: ScannedCell[];
+  /** Only where the power may be the mirror image of a stronger signal at this frequency. */
+  mayBeImageOfMhz?: number;
 }
 
 export interface ScanResult {
@@ -20,6 +22,8 @@ export interface ScanResult {
   ppm: number | null;
   seconds: number;
   channels: ScannedChannel[];
+  /** The channels beside the plan. They are not searched for cells. */
+  guardChannels: ScannedChannel[];
 }
 
 type Timed<Value> = Value & { seconds: number };
@@ -58,17 +62,20 @@ function joinCells(sightings: readonly Timed<FoundCell>[]): ScannedCell[] {
   return cells.sort((a, b) => b.powerDbfs - a.powerDbfs);
 }
 
-export function joinRuns(runs: readonly MeasuredRun[], plan: readonly MeasuredChannel[]): ScanResult {
+export function joinRuns(runs: readonly MeasuredRun[], measured: readonly MeasuredChannel[]): ScanResult {
   const levels = runs.flatMap(({ channels, seconds }) => channels.map((level) => ({ ...level, seconds })));
   const sightings = runs.flatMap(({ cells, seconds }) => cells.map((cell) => ({ ...cell, seconds })));
   const errors = runs.flatMap(({ ppm, seconds }) => (ppm === null ? [] : { ppm, seconds }));
-  const channels = plan.flatMap(({ channel, downlinkMhz }) => {
+  const images = runs.flatMap((run) => run.images ?? []);
+  const scanned = ({ channel, downlinkMhz }: MeasuredChannel): ScannedChannel[] => {
     const parts = levels.filter((level) => level.channel === channel);
     if (parts.length === 0) return [];
     const cells = joinCells(sightings.filter((cell) => cell.channel === channel));
     const seconds = rounded(secondsOf(parts), 6);
-    return { channel, frequencyMhz: downlinkMhz, powerDbfs: meanDbfs(parts), seconds, cells };
-  });
+    const image = images.find((one) => one.channel === channel);
+    const doubt = image && { mayBeImageOfMhz: rounded(image.sourceHz / 1e6, 6) };
+    return [{ channel, frequencyMhz: downlinkMhz, powerDbfs: meanDbfs(parts), seconds, cells, ...doubt }];
+  };
   return {
     overload: runs.some(({ overload }) => overload),
     ppm:
@@ -79,6 +86,7 @@ export function joinRuns(runs: readonly MeasuredRun[], plan: readonly MeasuredCh
             2,
           ),
     seconds: rounded(secondsOf(runs), 6),
-    channels,
+    channels: measured.filter(({ guard }) => !guard).flatMap(scanned),
+    guardChannels: measured.filter(({ guard }) => guard).flatMap(scanned),
   };
 }

@@ -1,4 +1,4 @@
-import type { MeasuredChannel } from '../arrangement/arrangement.js';
+import { type MeasuredChannel, measuredChannels } from '../arrangement/arrangement.js';
 import { InputError } from '../errors.js';
 import { fileLabel } from '../files/text.js';
 import type { Recording } from '../sdr/recording.js';
@@ -54,14 +54,15 @@ function describe(
   plan: readonly MeasuredChannel[],
   withCells: boolean,
 ): string {
-  const { channels, seconds, ppm, overload } = result;
+  const { channels, guardChannels, seconds, ppm, overload } = result;
+  const all = [...channels, ...guardChannels].sort((a, b) => a.frequencyMhz - b.frequencyMhz);
   const centresHz = [...new Set(recording.runs.map(({ centreHz }) => centreHz))];
   const tuned =
     centresHz.length > 4 ? counted(centresHz.length, 'tuning') : `${centresHz.map(millions).join(', ')} MHz`;
   const cellHeadings = channels.some(({ cells }) => cells.length > 0)
     ? ['BSIC>', 'Cell dBFS>', 'MCC', 'MNC', 'LAC>', 'Cell id>']
     : [];
-  const rows = channels.flatMap(({ channel, frequencyMhz, powerDbfs, cells }) => {
+  const rows = all.flatMap(({ channel, frequencyMhz, powerDbfs, cells }) => {
     const [first = [], ...others] = cells.map(cellColumns);
     return [
       [String(channel), frequencyMhz.toFixed(1), tenths(powerDbfs), ...first],
@@ -76,6 +77,13 @@ function describe(
     withCells && cellHeadings.length === 0 && 'No cell was identified.',
     ppm !== null && `The receiver's crystal is ${tenths(Math.abs(ppm))} ppm ${ppm < 0 ? 'slow' : 'fast'}.`,
     unmeasured.length > 0 && `Not covered: ${channelRanges(unmeasured)}.`,
+    ...all.map(
+      ({ channel, mayBeImageOfMhz: mhz }) =>
+        mhz &&
+        `The power on ${channel} may be the receiver's mirror image of the signal at ${mhz} MHz. To check, record at another centre frequency.`,
+    ),
+    guardChannels.length > 0 &&
+      `Guard channels, beside the plan: ${channelRanges(guardChannels.map(({ channel }) => channel))}.`,
   ].filter(Boolean);
   return [
     `${Number(seconds.toFixed(3))} s of ${recording.format} at ${millions(recording.sampleRateHz)} MS/s, ${tuned}\n`,
@@ -85,10 +93,11 @@ function describe(
 }
 
 export async function scan(path: string, flags: ScanFlags): Promise<void> {
-  const { channels: plan } = flags.config ? loadStation(flags.config).rules.arrangement : loadArrangement();
+  const arrangement = flags.config ? loadStation(flags.config).rules.arrangement : loadArrangement();
+  const [plan, measured] = [arrangement.channels, measuredChannels(arrangement)];
   const stated = { format: flags.format, sampleRateHz: flags.rate, centreHz: flags.centre ?? flags.center };
   const recording = openRecording(path, stated, plan);
-  const result = joinRuns(usableRuns(await measureRecording(recording, plan, flags.cells), recording), plan);
+  const result = joinRuns(usableRuns(await measureRecording(recording, measured, flags), recording), measured);
   const { format, sampleRateHz } = recording;
   if (result.overload) warn(`the samples clip. Lower the gain, or check that the format is ${format}`);
   await (flags.json

@@ -40,6 +40,44 @@ test('the table gives levels, overload and what is not covered', async () => {
   expect(stderr).toContain('Lower the gain');
 });
 
+test('guard channels are listed apart from the plan', async () => {
+  const result = await scan(['-', '--no-cells', ...RAW.with(5, '921.1M')], tone(-300_000, -20));
+  expect(result.channels.map(({ channel }) => channel)).toEqual([955, 956, 957, 958, 959]);
+  expect(result.guardChannels.map(({ channel }) => channel)).toEqual([951, 952, 953, 954]);
+  expect(result.guardChannels[2]).toMatchObject({ frequencyMhz: 920.8, powerDbfs: -20 });
+});
+
+test('a mirror image is named, also that of a signal outside the measured channels', async () => {
+  const tones = [
+    [900_000, -10],
+    [-900_000, -40],
+    [300_000, -20],
+    [-300_000, -35],
+    [500_000, -20],
+  ];
+  const bytes = encode(signal({ tones, noiseDbfs: -50 }), 'ci16_le');
+  const flags = ['-', '--no-cells', ...RAW.with(5, '924.7M')];
+  const images = async (...more) =>
+    (await scan([...flags, ...more], bytes)).channels.flatMap(({ channel, mayBeImageOfMhz }) =>
+      mayBeImageOfMhz ? [[channel, mayBeImageOfMhz]] : [],
+    );
+  expect(await images()).toEqual([[968, 925.6]]);
+  expect(await images('--image-rejection', '50')).toEqual([]);
+  const { stdout } = await cli(['scan', ...flags], { input: bytes });
+  expect(stdout).toMatch(/power on 968 may be the receiver's mirror image of the signal at 925\.6 MHz/);
+});
+
+describe('a recording of a 12-bit converter', () => {
+  needs('REFERENCE_DATA');
+
+  test('that clips is an overload, at the level that it had before', async () => {
+    const file = join(process.env.REFERENCE_DATA, 'faults', 'radio-files', 'twelve-bit-clipped.cs16');
+    const result = await scan([file, '--format', 'ci16_le', '--rate', '2.048M', '--centre', '922.6M']);
+    expect(result.overload).toBe(true);
+    expect(on(result, 964).powerDbfs).toBeCloseTo(-24.1, 1);
+  });
+});
+
 test('retunes are averaged in linear units by time, without headers or captures outside the band', async () => {
   const folder = scratch();
   const header = Buffer.alloc(1001, 0x7f);
