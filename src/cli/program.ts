@@ -94,7 +94,11 @@ export function buildProgram(): Command {
     .option('--baud-rate <n>', "with --port (default: the driver's)", wholeNumber(50, 12_000_000))
     .option('-c, --config <file>', 'take the receiver and its calibration from a station file')
     .option('--point <id>', 'with --config: which point')
-    .option('--seconds <n>', 'how long to listen', wholeNumber(1, 86_400), 5)
+    .option(
+      '--seconds <n>',
+      'how long to listen (default: 5, and longer for an SDR that needs it)',
+      wholeNumber(1, 86_400),
+    )
     .option(...JSON_FLAG)
     .action(async (options) => (await import('./probe.js')).probe(options));
 
