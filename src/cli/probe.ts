@@ -1,23 +1,22 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { MeasuredChannel } from '../arrangement/arrangement.js';
-import { type Calibration, fieldOffsetDb } from '../assessment/calibration.js';
-import { describeCell } from '../assessment/cells.js';
-import type { CellIdentity, LevelUnit, Measurement } from '../assessment/reading.js';
-import { cellKey } from '../assessment/samples.js';
-import { median, toTenth } from '../assessment/statistics.js';
-import { InputError, printable } from '../errors.js';
+import { measuredChannels } from '../arrangement/arrangement.js';
+import { InputError } from '../errors.js';
 import { recogniseInstrument } from '../receivers/discover.js';
 import { type ReceiverConfig, receiverSchema } from '../receivers/registry.js';
 import { type ReceiverHealth, Supervisor } from '../receivers/supervisor.js';
+import { tcpAddressOf } from '../receivers/transports/address.js';
 import { loadArrangement, loadStation } from '../station/config/load.js';
+import { CHANNEL_WIDTH_HZ } from '../sweeps/channel-power.js';
 import { localPoint } from './local-point.js';
 import { createLog } from './log.js';
+import { describe, type Heard, type Levels, levelsOf, note, type Target } from './probe-levels.js';
 import { probePorts } from './probe-ports.js';
-import { counted, EXIT_FAILED, print, printJson, stopRequested, table, tenths } from './terminal.js';
+import { channelRanges, EXIT_FAILED, print, printJson, stopRequested, warn } from './terminal.js';
 
 const REFRESH_MS = 1000;
-/** The median shown is of the latest levels, so that it follows an antenna as it is turned. */
-const LEVELS_SHOWN = 10;
+const DEFAULT_SECONDS = 5;
+/** An SDR needs several dwells to read all its channels. */
+const MAX_DEFAULT_SECONDS = 30;
 
 interface ProbeFlags {
   port?: string;
@@ -25,33 +24,8 @@ interface ProbeFlags {
   baudRate?: number;
   config?: string;
   point?: string;
-  seconds: number;
+  seconds?: number;
   json?: boolean;
-}
-
-interface Target {
-  receiver: ReceiverConfig;
-  channels: readonly MeasuredChannel[];
-  calibration?: Calibration;
-}
-
-interface Heard {
-  samples: number;
-  overloaded: number;
-  unit: LevelUnit;
-  levels: number[];
-  cells: Map<string, CellIdentity>;
-}
-
-interface ChannelRow {
-  channel: number;
-  frequencyMhz: number;
-  samples: number;
-  overloaded: number;
-  level: number | null;
-  unit: LevelUnit;
-  fieldDbuvM: number | null;
-  cells: CellIdentity[];
 }
 
 function receiverOn(port: string | undefined, driver: string, baudRate: number | undefined): ReceiverConfig {
@@ -67,7 +41,7 @@ function targetOf({ port, driver, baudRate, config, point: id }: ProbeFlags): Ta
     throw new InputError('usage', { cause: '--point names a point of a station file', remedy: 'Add --config' });
   }
   const station = config === undefined ? undefined : loadStation(config);
-  const { channels } = station?.rules.arrangement ?? loadArrangement();
+  const channels = measuredChannels(station?.rules.arrangement ?? loadArrangement());
   if (!station || port !== undefined || driver !== undefined) {
     const calibration = station?.config.points.find((point) => point.id === id)?.calibration;
     return { receiver: receiverOn(port, driver ?? 'pgsmr', baudRate), channels, calibration };
@@ -81,63 +55,31 @@ function targetOf({ port, driver, baudRate, config, point: id }: ProbeFlags): Ta
   return { receiver, channels, calibration };
 }
 
-function note(heard: Map<number, Heard>, { channel, level, unit, overload, cell }: Measurement): void {
-  const entry: Heard = heard.get(channel) ?? { samples: 0, overloaded: 0, unit, levels: [], cells: new Map() };
-  heard.set(channel, entry);
-  if (cell) {
-    entry.cells.set(cellKey(cell), cell);
-    return;
-  }
-  entry.samples++;
-  if (overload) entry.overloaded++;
-  entry.levels = [...(entry.unit === unit ? entry.levels : []), level].slice(-LEVELS_SHOWN);
-  entry.unit = unit;
+interface Watched {
+  health: ReceiverHealth;
+  levels: Levels;
+  seconds: number;
 }
 
-function rowsOf({ channels, calibration }: Target, heard: Map<number, Heard>): ChannelRow[] {
-  return channels.flatMap(({ channel, downlinkMhz }) => {
-    const entry = heard.get(channel);
-    if (!entry) return [];
-    const { samples, overloaded, unit } = entry;
-    const level = median(entry.levels);
-    const offsetDb = calibration ? fieldOffsetDb(calibration, unit, downlinkMhz) : null;
-    const fieldDbuvM = level === null || offsetDb === null ? null : toTenth(level + offsetDb);
-    return {
-      channel,
-      frequencyMhz: downlinkMhz,
-      samples,
-      overloaded,
-      level: toTenth(level),
-      unit,
-      fieldDbuvM,
-      cells: [...entry.cells.values()],
-    };
-  });
+/** Whether a receiver that states its tunings has yet to read a channel in them. */
+function isStillHopping(
+  { info, notMeasuring }: ReceiverHealth,
+  { channels }: Target,
+  heard: Map<number, Heard>,
+): boolean {
+  const unheardHz = channels
+    .filter(({ channel }) => !heard.has(channel))
+    .map(({ downlinkMhz }) => Math.round(downlinkMhz * 1e6));
+  const tunings = info?.images?.tunings ?? [];
+  // `iq` leaves out a channel that has DC in it.
+  const awaited = (hz: number): boolean =>
+    tunings.some(
+      ({ centreHz, fromHz, toHz }) => hz >= fromHz && hz <= toHz && Math.abs(hz - centreHz) >= CHANNEL_WIDTH_HZ / 2,
+    );
+  return !notMeasuring && unheardHz.some(awaited);
 }
 
-function describe(health: ReceiverHealth, rows: readonly ChannelRow[]): string {
-  const pairs = (values: object): string =>
-    Object.entries(values)
-      .map(([key, value]) => `${key} ${value}`)
-      .join(', ');
-  const levels = table(
-    ['Channel', 'MHz>', 'Level>', 'Unit', 'dBµV/m>', 'Readings>', 'Overloaded>', 'Cells'],
-    rows.map((row) => [
-      String(row.channel),
-      row.frequencyMhz.toFixed(1),
-      tenths(row.level),
-      row.unit,
-      tenths(row.fieldDbuvM),
-      String(row.samples),
-      String(row.overloaded),
-      row.cells.map(describeCell).join('; '),
-    ]),
-  );
-  const identity = printable(`Receiver: ${pairs(health.info ?? { driver: health.driver })}`);
-  return `${identity}\n${rows.length > 0 ? levels : ''}${counted(health.readings, 'reading')}; rejected: ${pairs(health.rejected) || 'nothing'}\n`;
-}
-
-async function watch(target: Target, flags: ProbeFlags): Promise<{ health: ReceiverHealth; rows: ChannelRow[] }> {
+async function watch(target: Target, flags: ProbeFlags): Promise<Watched> {
   const heard = new Map<number, Heard>();
   const supervisor = new Supervisor(target.receiver, {
     channels: target.channels,
@@ -153,37 +95,58 @@ async function watch(target: Target, flags: ProbeFlags): Promise<{ health: Recei
     return print(erase + text);
   };
   supervisor.start();
-  const refresh = (): void => void replaceWith(describe(supervisor.health(), rowsOf(target, heard)));
+  const refresh = (): void => void replaceWith(describe(supervisor.health(), levelsOf(target, heard)));
   const timer = live ? setInterval(refresh, REFRESH_MS) : undefined;
-  await Promise.race([stopRequested(), sleep(flags.seconds * 1000, undefined, { ref: false })]);
+  const stopped = stopRequested().then(() => true);
+  const wait = (seconds: number): Promise<boolean> =>
+    Promise.race([stopped, sleep(seconds * 1000, false, { ref: false })]);
+  let seconds = flags.seconds ?? DEFAULT_SECONDS;
+  let stop = (await wait(seconds)) || flags.seconds !== undefined;
+  for (; !stop && seconds < MAX_DEFAULT_SECONDS && isStillHopping(supervisor.health(), target, heard); seconds++) {
+    stop = await wait(1);
+  }
   clearInterval(timer);
   const health = supervisor.health();
   await supervisor.stop();
   await replaceWith('');
-  return { health, rows: rowsOf(target, heard) };
+  return { health, levels: levelsOf(target, heard), seconds };
+}
+
+function remedyFor(receiver: ReceiverConfig): string {
+  if (!('port' in receiver)) return 'Check the device, its settings, and that no daemon holds it';
+  if (tcpAddressOf(receiver.port))
+    return 'Check the address, that the server runs, and that no daemon is connected to it';
+  return 'Check the port, the baud rate, and that no daemon holds the device';
 }
 
 export async function probe(flags: ProbeFlags): Promise<void> {
   const { port, driver, config, point, baudRate } = flags;
   if ([port, driver, config, point].every((flag) => flag === undefined)) return probePorts(flags.json);
-  const target = targetOf(flags);
-  let { health, rows } = await watch(target, flags);
+  let target = targetOf(flags);
+  let watched = await watch(target, flags);
   // Listening comes first, so that nothing is written to a receiver that speaks unasked.
-  if (health.readings === 0 && port !== undefined && driver === undefined) {
+  if (watched.health.readings === 0 && port !== undefined && driver === undefined) {
     const found = await recogniseInstrument(port, baudRate).catch(() => null);
     if (found) {
-      process.stderr.write(`Found an instrument for --driver ${found.info.driver}.\n`);
-      ({ health, rows } = await watch(
-        { ...target, receiver: receiverOn(port, found.info.driver, found.baudRate) },
-        flags,
-      ));
+      const { driver: name } = found.info;
+      process.stderr.write(`Found an instrument for --driver ${name}.\n`);
+      target = { ...target, receiver: receiverOn(port, name, name === 'rtl_tcp' ? undefined : found.baudRate) };
+      watched = await watch(target, flags);
     }
   }
-  await (flags.json ? printJson({ receiver: health, channels: rows }) : print(describe(health, rows)));
-  if (health.readings > 0) return;
-  const cause = health.lastError ?? `nothing valid arrived in ${flags.seconds} s`;
-  process.stderr.write(
-    `error: no readings: ${cause}. Check the port, the baud rate, and that no daemon holds the device.\n`,
-  );
-  process.exitCode = EXIT_FAILED;
+  const { health, levels, seconds } = watched;
+  await (flags.json ? printJson({ receiver: health, ...levels }) : print(describe(health, levels)));
+  if (health.readings === 0) {
+    const cause = health.lastError ?? `nothing valid arrived in ${seconds} s`;
+    const needsTime = health.lastError === null && health.info?.images !== undefined;
+    const remedy = needsTime ? 'Give more --seconds' : remedyFor(target.receiver);
+    process.stderr.write(`error: no readings: ${health.notMeasuring ?? `${cause}. ${remedy}`}.\n`);
+    process.exitCode = EXIT_FAILED;
+  } else if (health.notMeasuring) {
+    warn(`some of the receiver's data was left out: ${health.notMeasuring}`);
+  } else if (levels.unheard.length > 0) {
+    warn(
+      `not heard in ${seconds} s: ${channelRanges(levels.unheard)}. Give more --seconds, or check that the receiver covers these channels`,
+    );
+  }
 }

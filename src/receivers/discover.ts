@@ -3,8 +3,10 @@ import { Duplex } from 'node:stream';
 import type { ReceiverInfo } from '../assessment/reading.js';
 import { messageOf } from '../errors.js';
 import { recognise as recogniseRfExplorer } from './rf-explorer/recognise.js';
+import { recognise as recogniseRtlTcp } from './rtl-tcp/protocol.js';
 import { recognise as recogniseScpi } from './scpi/recognise.js';
 import { recognise as recogniseTinysa } from './tinysa/recognise.js';
+import { tcpAddressOf } from './transports/address.js';
 import { withPort } from './transports/port.js';
 
 const ANSWER_DEADLINE_MS = 2000;
@@ -59,11 +61,12 @@ async function firstAnswer(port: string, questions: readonly Question[]): Promis
   return null;
 }
 
-/** Asks one port, which the user has named, for each instrument that speaks only when spoken to. */
+/** Asks one port, which the user has named, for each instrument but `pgsmr`. rtl_tcp goes first, so that it is sent no text. */
 export function recogniseInstrument(port: string, baudRate?: number): Promise<Found | null> {
+  const questions = tcpAddressOf(port) ? [{ baudRate: 0, ask: recogniseRtlTcp }, ...ASKING] : ASKING;
   return firstAnswer(
     port,
-    ASKING.map((question) => ({ ...question, baudRate: baudRate ?? question.baudRate })),
+    questions.map((question) => ({ ...question, baudRate: baudRate ?? question.baudRate })),
   );
 }
 
