@@ -35,6 +35,17 @@ describe.each([
   });
 });
 
+describe('the unit of rtl_tcp', () => {
+  needs('systemd-analyze');
+
+  it('passes systemd-analyze verify, listens on loopback, and is ended by a signal that rtl_tcp cannot ignore', () => {
+    const unit = scratch().path('gsmr-rtl-tcp@1234.service');
+    copyFileSync(shipped('gsmr-rtl-tcp@.service'), unit);
+    expect(run('systemd-analyze', 'verify', unit)).toEqual({ status: 0, output: '' });
+    expect(readFileSync(unit, 'utf8')).toMatch(/^ExecStart=.* -a 127\.0\.0\.1 .*^KillSignal=SIGKILL$/ms);
+  });
+});
+
 describe('the sysusers file', () => {
   needs('systemd-sysusers');
 
