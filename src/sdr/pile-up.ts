@@ -34,6 +34,16 @@ class Extreme {
   }
 }
 
+/** Looks at every second value. Nearly all the time goes here, so the loop holds no call. */
+function nextOutside(values: Values, from: number, end: number, below: number, above: number): number {
+  let at = from | 0;
+  for (; at < end; at += 2) {
+    const value = values[at] as number;
+    if (value >= above || value <= below) break;
+  }
+  return at;
+}
+
 export class PileUp {
   private readonly values: Values;
   private readonly minRail: number;
@@ -52,10 +62,12 @@ export class PileUp {
     const { values } = this;
     const end = toByte / values.BYTES_PER_ELEMENT;
     for (const { first, high, low } of this.sides) {
-      for (let at = fromByte / values.BYTES_PER_ELEMENT + first; at < end; at += 2) {
+      let at = fromByte / values.BYTES_PER_ELEMENT + first;
+      for (; ; at += 2) {
+        at = nextOutside(values, at, end, -low.next, high.next);
+        if (at >= end) break;
         const value = values[at] as number;
-        if (value >= high.next) high.add(value);
-        if (-value >= low.next) low.add(-value);
+        (value < 0 ? low : high).add(Math.abs(value));
       }
     }
   }
