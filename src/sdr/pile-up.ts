@@ -67,7 +67,8 @@ export class PileUp {
         at = nextOutside(values, at, end, -low.next, high.next);
         if (at >= end) break;
         const value = values[at] as number;
-        (value < 0 ? low : high).add(Math.abs(value));
+        if (value >= high.next) high.add(value);
+        if (-value >= low.next) low.add(-value);
       }
     }
   }
