@@ -7,7 +7,7 @@ import {
 } from '../arrangement/arrangement.js';
 import { fieldOffsetDb, noiseFloorDbuvM } from './calibration.js';
 import { type PowerLevels, powerLevels } from './cell-bounds.js';
-import { isMirrored } from './receiver-fit.js';
+import { imageShares } from './images.js';
 import type { ChannelSummary, PointSamples } from './samples.js';
 import { middleRanks, toPower, valueAtRank } from './statistics.js';
 
@@ -93,6 +93,7 @@ function withinCalibration(
 export class Band {
   private readonly bySlot = new Map<number, ChannelPower>();
   private readonly byNumber = new Map<number, ChannelPower>();
+  private readonly leaks = new Map<ChannelPower, Leak[][]>();
   private readonly read: ChannelPower[];
   private readonly spacingHz: number;
   /** Of a channel one, two and three away. */
@@ -133,8 +134,14 @@ export class Band {
     return this.between(slot - reach, slot + reach).filter((other) => other.slot !== slot);
   }
 
-  /** What leaks into a channel, in three groups that fade apart: from below, from above, and as a mirror image. */
+  /** What leaks into a channel, in four groups that fade apart: from below, from above, mirror images and aliases. */
   leaksInto(own: ChannelPower): Leak[][] {
+    const leaks = this.leaks.get(own) ?? this.findLeaks(own);
+    this.leaks.set(own, leaks);
+    return leaks;
+  }
+
+  private findLeaks(own: ChannelPower): Leak[][] {
     const skirt = this.samples.allowance.skirtShare * toPower(SKIRT_MARGIN_DB);
     const near = skirt > 0 ? this.read : this.around(own, this.shares.length);
     const leaks = near.flatMap((from) => {
@@ -142,12 +149,20 @@ export class Band {
       if (apart === 0 || !from.wasRead) return [];
       return { from, share: (this.shares[apart - 1] ?? 0) + (apart > 1 ? skirt / apart ** 2 : 0) };
     });
-    const images = this.samples.mirrors.flatMap((images) =>
-      this.read
-        .filter((from) => from !== own && isMirrored(images, own.channel, from.channel, this.spacingHz))
-        .map((from) => ({ from, share: toPower(-images.rejectionDb) })),
+    const shown = this.samples.mirrors.flatMap((images) =>
+      this.read.map((from) => ({
+        from,
+        shares: imageShares(images, own.channel, from.channel, this.spacingHz, this.shares[0] ?? 0),
+      })),
     );
-    return [leaks.filter(({ from }) => from.slot < own.slot), leaks.filter(({ from }) => from.slot > own.slot), images];
+    const images = (['mirror', 'alias'] as const).map((kind) =>
+      shown.filter(({ shares }) => shares[kind] > 0).map(({ from, shares }) => ({ from, share: shares[kind] })),
+    );
+    return [
+      leaks.filter(({ from }) => from.slot < own.slot),
+      leaks.filter(({ from }) => from.slot > own.slot),
+      ...images,
+    ];
   }
 
   /**

@@ -53,7 +53,7 @@ function cellsOf(found: Case, sides: readonly string[]): { theirs: CellBounds[];
 function fromPowerAndCells(found: Case): Bounds {
   const { rules, band, own, cells, owners } = found;
   const power = lowFromPower(band, own);
-  const reasons = [...power.causes, ...ownerReasons(owners)];
+  const reasons = ownerReasons(owners);
   if (own.levels.unknown > 0) reasons.push('overload');
   const unreadCarrier = band
     .around(own, 1)
@@ -76,6 +76,7 @@ function fromPowerAndCells(found: Case): Bounds {
   } else if (theirs.length > 0 && lowDbuvM < highDbuvM - SLIGHT_GAP_DB) {
     reasons.push('cell-seen-rarely');
   }
+  if (reasons.length === 0 || power.lossDb >= SLIGHT_GAP_DB) reasons.push(...power.causes);
   if (reasons.length === 0 && lowDbuvM < highDbuvM)
     reasons.push(cells.length > 0 ? 'unattributed-power' : 'noise-floor');
   return { lowDbuvM, highDbuvM, reasons };

@@ -1,7 +1,7 @@
 /** Bounds on a carrier from the power in its channel (rule 6, steps 1 to 5). */
 import { GUARD_CHANNELS } from '../arrangement/arrangement.js';
 import { type Band, type ChannelPower, type Leak, MAX_STEPS, type PowerOf, STEPS_IN_WINDOW } from './band.js';
-import { NO_LOW, NOISE_MARGIN_DB } from './method.js';
+import { NO_HIGH, NO_LOW, NOISE_MARGIN_DB } from './method.js';
 import type { Reason } from './reasons.js';
 import { atLeast, EPSILON, middleRanks, toDecibels, toPower, valueAtRank } from './statistics.js';
 
@@ -51,11 +51,18 @@ function causesOf(band: Band, own: ChannelPower, leaks: readonly Leak[]): Reason
   return [...causes, isWideband ? 'wideband' : 'adjacent-carrier'];
 }
 
+export interface PowerLow {
+  lowDbuvM: number;
+  /** How far it lies under the median less noise alone, and why. */
+  lossDb: number;
+  causes: Reason[];
+}
+
 /**
  * Medians do not add. But suppose that a channel is over x for (50 + q) % of the time, and that all else in it is over
  * y for only q %. Then the carrier is over x - y for half of the time, however they fade. The best q is taken.
  */
-export function lowFromPower(band: Band, own: ChannelPower): { lowDbuvM: number; causes: Reason[] } {
+export function lowFromPower(band: Band, own: ChannelPower): PowerLow {
   const { least, known, unknown } = own.levels;
   const count = known + unknown;
   // Overloaded readings count as zero, so they take the lowest ranks.
@@ -63,7 +70,8 @@ export function lowFromPower(band: Band, own: ChannelPower): { lowDbuvM: number;
     middleRanks(count).map((rank) => valueAtRank(least, rank - unknown - lowerBy));
   const [first = NO_LOW, second = NO_LOW] = middle(0);
   const isOver = (floor: number): boolean => atLeast((first + second) / 2, toDecibels(floor) + NOISE_MARGIN_DB);
-  if (!isOver(own.noise)) return { lowDbuvM: NO_LOW, causes: [first === NO_LOW ? 'overload' : 'noise-floor'] };
+  if (!isOver(own.noise))
+    return { lowDbuvM: NO_LOW, lossDb: NO_HIGH, causes: [first === NO_LOW ? 'overload' : 'noise-floor'] };
 
   const groups = band.leaksInto(own);
   let lowDbuvM = NO_LOW;
@@ -84,8 +92,12 @@ export function lowFromPower(band: Band, own: ChannelPower): { lowDbuvM: number;
     }
   }
   const onlyNoise = (toDecibels(toPower(first) - own.noise) + toDecibels(toPower(second) - own.noise)) / 2;
-  if (onlyNoise === NO_LOW) return { lowDbuvM, causes: ['noise-floor'] };
-  return { lowDbuvM, causes: atLeast(lowDbuvM, onlyNoise) ? [] : causesOf(band, own, groups.flat()) };
+  if (onlyNoise === NO_LOW) return { lowDbuvM, lossDb: NO_HIGH, causes: ['noise-floor'] };
+  return {
+    lowDbuvM,
+    lossDb: onlyNoise - lowDbuvM,
+    causes: atLeast(lowDbuvM, onlyNoise) ? [] : causesOf(band, own, groups.flat()),
+  };
 }
 
 /** The noise that the channel surely holds: the calibrated floor, unless a channel nearby is clearly quieter. */

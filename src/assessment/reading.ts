@@ -84,6 +84,8 @@ export function isPossibleLevel(level: number, unit: LevelUnit): boolean {
 /** A signal at `centreHz + f` also shows at `centreHz - f`, weaker by `rejectionDb`. */
 export interface Images {
   rejectionDb: number;
+  /** Only where channels lie near the edge of the sampled band, so that signals from beyond it fold back onto them. */
+  sampleRateHz?: number;
   /** Each tuning gives the channels whose centres lie from `fromHz` to `toHz`, inclusive. */
   tunings: { centreHz: number; fromHz: number; toHz: number }[];
 }

@@ -1,7 +1,6 @@
 /** What a receiver's settings mean for its readings. */
 import { z } from 'zod';
-import type { MeasuredChannel } from '../arrangement/arrangement.js';
-import type { Images, ReceiverInfo } from './reading.js';
+import type { ReceiverInfo } from './reading.js';
 
 const CHANNEL_HZ = 200_000;
 /** A GSM carrier is close to a bell curve of this deviation: it leaves 0.18 dB outside 200 kHz, -16.9 dB each side. */
@@ -92,18 +91,4 @@ export function bandwidthAllowance(info: ReceiverInfo | null): BandwidthAllowanc
     leakageDb: tenth(Math.max(0, changeDb(CHANNEL_HZ))),
     shortfallDb: tenth(Math.max(0, -changeDb(0))),
   };
-}
-
-/** Whether the mirror image of `source` falls on some part of `channel`. */
-export function isMirrored(
-  { tunings }: Images,
-  channel: MeasuredChannel,
-  source: MeasuredChannel,
-  widthHz: number,
-): boolean {
-  const [channelHz, sourceHz] = [Math.round(channel.downlinkMhz * 1e6), Math.round(source.downlinkMhz * 1e6)];
-  return tunings.some(
-    ({ centreHz, fromHz, toHz }) =>
-      channelHz >= fromHz && channelHz <= toHz && Math.abs(2 * centreHz - sourceHz - channelHz) < widthHz,
-  );
 }

@@ -1,10 +1,10 @@
-import { neighbourOf } from '../arrangement/arrangement.js';
+import { channelRanges, neighbourOf } from '../arrangement/arrangement.js';
 import { InputError, printable } from '../errors.js';
 import type { Station } from '../station/config/load.js';
 import { brokerSettings, influxSettings } from '../station/config/secrets.js';
 import { type Inspection, inspectStation, type PointInspection } from '../station/inspect.js';
 import { openStation } from '../station/open-station.js';
-import { channelRanges, print, printJson, table, tenths } from './terminal.js';
+import { print, printJson, table, tenths } from './terminal.js';
 
 function hearing({ noiseFloorDbuvM, limitDbuvM, gainNeededDb }: PointInspection): string {
   if (noiseFloorDbuvM === null) return 'unknown';

@@ -1,4 +1,4 @@
-import { neighbourOf } from '../arrangement/arrangement.js';
+import { channelRanges, neighbourOf } from '../arrangement/arrangement.js';
 import type { ComplaintStep } from '../coordination/article15.js';
 import { localDate } from '../coordination/days.js';
 import type { Entry, PlainEntry, ReplyEntry } from '../coordination/entries.js';
@@ -7,7 +7,7 @@ import { loadStation, type Station } from '../station/config/load.js';
 import type { EntryFlags } from './coordination-flags.js';
 import { showCase } from './coordination-reports.js';
 import { recording } from './coordination-store.js';
-import { channelRanges, print } from './terminal.js';
+import { print } from './terminal.js';
 
 export function dated(reference: string, { date, note }: EntryFlags): Pick<Entry, 'reference' | 'date' | 'note'> {
   return { reference, date: date ?? localDate(Date.now()), note };

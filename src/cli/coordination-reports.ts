@@ -1,3 +1,4 @@
+import { channelRanges } from '../arrangement/arrangement.js';
 import { COMPLAINT_STEPS, type ComplaintStep } from '../coordination/article15.js';
 import { addDays, laterOf, localDate } from '../coordination/days.js';
 import { deadlinesOf } from '../coordination/deadlines.js';
@@ -8,7 +9,7 @@ import type { Standing } from '../coordination/standing.js';
 import { printable } from '../errors.js';
 import { loadStation, type Station } from '../station/config/load.js';
 import { withStore } from './coordination-store.js';
-import { channelRanges, print, printJson, table, warn } from './terminal.js';
+import { print, printJson, table, warn } from './terminal.js';
 import { writeNew } from './write-new.js';
 
 interface ReportFlags {

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { measuredChannels } from '../arrangement/arrangement.js';
+import { channelRanges, measuredChannels } from '../arrangement/arrangement.js';
 import { InputError } from '../errors.js';
 import { recogniseInstrument } from '../receivers/discover.js';
 import { type ReceiverConfig, receiverSchema } from '../receivers/registry.js';
@@ -11,7 +11,7 @@ import { localPoint } from './local-point.js';
 import { createLog } from './log.js';
 import { describe, type Heard, type Levels, levelsOf, note, type Target } from './probe-levels.js';
 import { probePorts } from './probe-ports.js';
-import { channelRanges, EXIT_FAILED, print, printJson, stopRequested, warn } from './terminal.js';
+import { EXIT_FAILED, print, printJson, stopRequested, warn } from './terminal.js';
 
 const REFRESH_MS = 1000;
 const DEFAULT_SECONDS = 5;

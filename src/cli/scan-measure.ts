@@ -42,7 +42,7 @@ async function measureRun(
   const { damagedSamples } = meter;
   const seconds = (Math.floor(bytes / bytesPerSample(format)) - damagedSamples) / sampleRateHz;
   const found = finder?.finish() ?? { cells: [], ppm: null };
-  const power = meter.take(found.ppm ?? 0);
+  const power = meter.take(found.ppm);
   const images = imagesIn(tuning, power.channels, meter.powers, options.imageRejection);
   return { ...power, ...found, seconds, damagedSamples, bytes, images };
 }

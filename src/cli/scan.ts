@@ -1,4 +1,4 @@
-import { type MeasuredChannel, measuredChannels } from '../arrangement/arrangement.js';
+import { channelRanges, type MeasuredChannel, measuredChannels } from '../arrangement/arrangement.js';
 import { InputError } from '../errors.js';
 import { fileLabel } from '../files/text.js';
 import type { Recording } from '../sdr/recording.js';
@@ -8,7 +8,7 @@ import type { ScanFlags } from './scan-flags.js';
 import { type MeasuredRun, measureRecording } from './scan-measure.js';
 import { joinRuns, type ScannedCell, type ScanResult } from './scan-result.js';
 import { millions, openRecording } from './scan-source.js';
-import { channelRanges, counted, print, printJson, table, tenths, warn } from './terminal.js';
+import { counted, print, printJson, table, tenths, warn } from './terminal.js';
 
 /** A GSM frame lasts 4.615 ms. Less than that misses some of its time slots. */
 const MIN_RUN_MS = 5;

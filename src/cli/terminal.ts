@@ -33,8 +33,6 @@ export function counted(count: number, noun: string): string {
   return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-export { channelRanges } from '../arrangement/arrangement.js';
-
 /** Resolves on the first SIGTERM or SIGINT. Later ones are ignored, so that the flush is never cut short. */
 export function stopRequested(): Promise<void> {
   return new Promise((resolve) => {

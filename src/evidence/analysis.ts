@@ -1,8 +1,9 @@
 import { channelsApart, GUARD_CHANNELS, measuredChannels, type PlannedChannel } from '../arrangement/arrangement.js';
 import { fieldOffsetDb } from '../assessment/calibration.js';
+import { imageShares } from '../assessment/images.js';
 import { cellSummary } from '../assessment/method-2.js';
 import type { Reading } from '../assessment/reading.js';
-import { bandwidthAllowance, changedSettings, isMirrored } from '../assessment/receiver-fit.js';
+import { bandwidthAllowance, changedSettings } from '../assessment/receiver-fit.js';
 import type { Assessment, MeasuringPoint, Rules } from '../assessment/types.js';
 import { windowStartMs } from '../assessment/verdict.js';
 import { MAX_RECORD_SPAN_MS, type Period, type PointSetup, type ReadingsLog } from '../store/readings-log.js';
@@ -29,7 +30,11 @@ export function channelsBehind(
       (other) =>
         skirt ||
         channelsApart(arrangement, other.downlinkMhz, channel.downlinkMhz) <= reach ||
-        mirrors.some((images) => isMirrored(images, channel, other, arrangement.channelSpacingKhz * 1000)),
+        mirrors.some((images) =>
+          Object.values(imageShares(images, channel, other, arrangement.channelSpacingKhz * 1000, 1)).some(
+            (share) => share > 0,
+          ),
+        ),
     )
     .map((other) => other.channel);
 }

@@ -6,8 +6,6 @@ export const MIN_SAMPLE_RATE_HZ = 1_000_000;
 export const MAX_SAMPLE_RATE_HZ = 10_000_000;
 /** Of the sample rate. Beyond it a receiver's filter droops, and lets in aliases from outside. */
 export const USABLE_SHARE = 0.85;
-/** How much weaker a signal's mirror image is, in a receiver that does not correct the balance of I and Q. */
-export const DEFAULT_IMAGE_REJECTION_DB = 30;
 
 /** From the centre of a tuning to the centre of a channel. */
 export function channelOffsetHz({ downlinkMhz }: MeasuredChannel, centreHz: number): number {

@@ -1,5 +1,6 @@
 /** The mean power in each channel of a stream of IQ samples, and whether the stream clipped. */
 import { CHANNEL_WIDTH_HZ } from '../sweeps/channel-power.js';
+import { crystalOffsetHz } from '../sweeps/crystal-offset.js';
 import { channelOffsetHz } from './coverage.js';
 import { Periodogram, type Spectrum } from './periodogram.js';
 import { PileUp } from './pile-up.js';
@@ -51,6 +52,13 @@ function levelsIn({ powers, dcPower }: Spectrum, { sampleRateHz, centreHz, chann
   });
 }
 
+/** A fast crystal shows every carrier below its true frequency. */
+function remainingPpm({ powers }: Spectrum, { sampleRateHz, centreHz, channels }: Tuning): number {
+  const binOf = (hz: number): number => ((hz - centreHz) * powers.length) / sampleRateHz;
+  const offsetHz = crystalOffsetHz(channels, (fromHz, toHz) => powerBetween(powers, binOf(fromHz), binOf(toHz)));
+  return (-offsetHz / centreHz) * 1e6;
+}
+
 function checkChannels({ sampleRateHz, centreHz, channels }: Tuning): void {
   const outside = channels.find(
     (planned) => !(2 * Math.abs(channelOffsetHz(planned, centreHz)) + CHANNEL_WIDTH_HZ <= sampleRateHz),
@@ -63,6 +71,8 @@ export class PowerMeter {
   damagedSamples = 0;
   /** Of the last take: the power in each bin, 0 Hz first. Empty if it had under two frames. */
   powers: Float64Array = new Float64Array();
+  /** Of the last take: the crystal's error that the channel edges followed. */
+  crystalPpm = 0;
   private tuning: Tuning;
   private readonly periodogram: Periodogram;
   private readonly sampleBytes: number;
@@ -108,10 +118,13 @@ export class PowerMeter {
   /**
    * What came since the last take. The stream goes on, so an unfinished sample is kept. The channel edges follow the
    * crystal's error: at 50 ppm, a carrier would otherwise put 9 dB more into the channel that it drifts toward.
+   * Where no cell has given that error, `lastPpm` is used, corrected by the shape of the strongest carrier.
    */
-  take(crystalPpm = 0): MeasuredPower {
-    const tuning = { ...this.tuning, centreHz: this.tuning.centreHz * (1 + crystalPpm / 1e6) };
+  take(cellPpm: number | null = 0, lastPpm = 0): MeasuredPower {
+    const at = (ppm: number): Tuning => ({ ...this.tuning, centreHz: this.tuning.centreHz * (1 + ppm / 1e6) });
     const spectrum = this.periodogram.take();
+    this.crystalPpm = cellPpm ?? lastPpm + (spectrum ? remainingPpm(spectrum, at(lastPpm)) : 0);
+    const tuning = at(this.crystalPpm);
     this.checkPileUp();
     this.powers = spectrum?.powers ?? new Float64Array();
     const measured = { overload: this.overload, channels: spectrum ? levelsIn(spectrum, tuning) : [] };

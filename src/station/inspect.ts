@@ -112,6 +112,11 @@ export function inspectStation({ rules, sections, config }: Station, nowMs: numb
     for (const point of located) {
       const found = inspectPoint(rules, point, id, located, nowMs);
       inspection.points.push(found);
+      if (point.receiver?.driver === 'rtl_tcp' && point.receiver.referenceHz === undefined) {
+        inspection.warnings.push(
+          `Point ${point.id}: If its tuner stops hearing, that can pass for an empty band. Set receiver.referenceHz to a carrier that is always on the air.`,
+        );
+      }
       // A remote point's calibration comes with its readings.
       if (!isRemote(point) || point.calibration.noiseFloor)
         inspection.warnings.push(...pointWarnings(rules, point, found, nowMs));

@@ -32,6 +32,7 @@ const setupSchema = z.object({
       images: z
         .object({
           rejectionDb: z.number().positive(),
+          sampleRateHz: z.number().positive().optional(),
           tunings: z.array(z.object({ centreHz: z.number(), fromHz: z.number(), toHz: z.number() })).max(1024),
         })
         .optional(),

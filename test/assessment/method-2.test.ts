@@ -192,6 +192,12 @@ describe('leakage', () => {
     expect(outcome(verdict(site(), band({ 960: 30, [channel]: level })))).toEqual(['exceeded', low, 30]);
   });
 
+  test('that costs little is no reason beside a home carrier', () => {
+    expect(verdict(site({ homeChannels: [960] }), band({ 959: 15, 960: 31, 961: 15 })).reasons).toEqual([
+      'home-carrier',
+    ]);
+  });
+
   test('is summed over both sides', () => {
     expect(verdict(site(), band({ 959: 40, 960: 30, 961: 40 })).lowDbuvM).toBe(23.1); // 1000 - 796
   });
@@ -220,6 +226,19 @@ describe('leakage', () => {
     const readings = band({ 960: 30, 965: 56 });
     expect(verdictWith({ images: images(923.6e6) }, readings).lowDbuvM).toBe(27.8);
     expect(verdictWith({ images: images(922e6) }, readings).lowDbuvM).toBe(30);
+  });
+
+  test.each([
+    [967, 56, 27.8], // It folds onto 955, 30 dB down: 1000 - 398.
+    [966, 52.5, 27.8], // At 0.542 of the rate it is 12.5 dB down, and folds beside 955, which is 14 dB more.
+    [965, 70, 30],
+  ])('an alias of %d at %d leaves %d of 30 on 955', (channel, level, lowDbuvM) => {
+    const images = {
+      rejectionDb: 30,
+      sampleRateHz: 2.4e6,
+      tunings: [{ centreHz: 922.1e6, fromHz: 921.2e6, toHz: 923e6 }],
+    };
+    expect(verdictWith({ images }, band({ 955: 30, [channel]: level }), 955).lowDbuvM).toBe(lowDbuvM);
   });
 
   test("the skirt of rtl_power's FFT counts from any distance", () => {

@@ -32,6 +32,12 @@ describe('check', () => {
     expect(inspectStation(loadStation(station.file), 0).warnings).toEqual([expect.stringContaining('channel 960')]);
   });
 
+  it('warns of an rtl_tcp that has no carrier with which to prove its tuner', async () => {
+    const points = pointsOn(['tcp://127.0.0.1:1', 'tcp://127.0.0.1:2'], { driver: 'rtl_tcp' });
+    points[1].receiver.referenceHz = 935_200_000;
+    expect((await inspect({ points })).warnings).toEqual([expect.stringMatching(/^Point north: .*referenceHz/)]);
+  });
+
   it('lists every error at once, each with its line', async () => {
     const text = `station: { id: a/b, party: EST }
 homeChannels: [958, 12]

@@ -66,6 +66,7 @@ describe('hops', () => {
   it('states the tuning of every channel, for its mirror image', () => {
     expect(imagesOf(planVisits(measured, 2.4e6, 935.2e6), 25)).toEqual({
       rejectionDb: 25,
+      sampleRateHz: 2.4e6,
       tunings: [
         { centreHz: 922.1e6, fromHz: hz(955), toHz: hz(964) },
         { centreHz: 921.2e6, fromHz: hz(951), toHz: hz(954) },

@@ -36,25 +36,42 @@ async function storedReadings(file) {
     }));
 }
 
+async function running(air) {
+  const broker = await mosquitto();
+  const seen = await subscribe(broker.url);
+  const servers = [await realRtlTcp(air), await realRtlTcp(air)];
+  const points = [NORTH, SOUTH].map((point, index) => ({
+    ...point,
+    calibration: { ...point.calibration, fullScaleDbm: FULL_SCALE_DBM, noiseFloor: { level: -52, unit: 'dBFS' } },
+    receiver: { driver: 'rtl_tcp', port: servers[index].address, ...PATIENT, dwellSeconds: 0.5, silenceSeconds: 6 },
+  }));
+  const { file } = stationFile({
+    assessment: { windowSeconds: 3, minSamples: 2 },
+    alerts: { clearAfterWindows: 1 },
+    points,
+    mqtt: { url: broker.url },
+  });
+  const daemon = startCli(['run', '--config', file]);
+  return { seen, servers, points, file, daemon };
+}
+
 describe('run, with two real rtl_tcp servers and Mosquitto', { timeout: 900_000 }, () => {
   needs(...DONGLE_NEEDS, 'rtl_tcp', 'mosquitto');
 
+  it.each([
+    ["the alias of a strong carrier on Russia's channel 966", `gsm 923.4e6 ${FULL_SCALE_DBM - 6}`, 955],
+    ['a carrier with no cell, which a crystal 50 ppm off moves towards 964', 'gsm 923.2e6 -78\nppm 50', 964],
+  ])('raises nothing for %s', async (_, air, channel) => {
+    const { seen } = await running(air);
+    const judged = () => seen.on(`gsmr/test/assessment/all/${channel}`).filter(({ spanM }) => spanM !== null);
+    await until(() => judged().length >= 4, 180_000);
+    expect(judged().at(-1).medianDbuvM).toBeGreaterThan(22);
+    expect(judged().at(-1).reasons).toContain('adjacent-carrier');
+    expect(seen.messages.filter(({ topic }) => topic.includes('/alert/'))).toEqual([]);
+  });
+
   it('raises a true alert, and through every fault no false one, no clearing and no compliant verdict', async () => {
-    const broker = await mosquitto();
-    const seen = await subscribe(broker.url);
-    const servers = [await realRtlTcp(AIR), await realRtlTcp(AIR)];
-    const points = [NORTH, SOUTH].map((point, index) => ({
-      ...point,
-      calibration: { ...point.calibration, fullScaleDbm: FULL_SCALE_DBM, noiseFloor: { level: -52, unit: 'dBFS' } },
-      receiver: { driver: 'rtl_tcp', port: servers[index].address, ...PATIENT, dwellSeconds: 0.5, silenceSeconds: 6 },
-    }));
-    const { file } = stationFile({
-      assessment: { windowSeconds: 3, minSamples: 2 },
-      alerts: { clearAfterWindows: 1 },
-      points,
-      mqtt: { url: broker.url },
-    });
-    const daemon = startCli(['run', '--config', file]);
+    const { seen, servers, points, file, daemon } = await running(AIR);
 
     const hear = (scene) => {
       for (const server of servers) server.scene(scene);

@@ -52,7 +52,7 @@ describe('the real rtl_sdr', () => {
     }
     expectOnly(all, [956]);
     expect(infos.map(({ images }) => images)).toEqual([
-      { rejectionDb: 30, tunings: [{ centreHz: 921.5e6, fromHz: 920.6e6, toHz: 922.4e6 }] },
+      { rejectionDb: 30, sampleRateHz: 2.4e6, tunings: [{ centreHz: 921.5e6, fromHz: 920.6e6, toHz: 922.4e6 }] },
     ]);
   });
 

@@ -37,7 +37,7 @@ describe('the real rtl_tcp', () => {
         detector: 'rms',
         gainDb: 29.7,
         mode: '2.4 MS/s',
-        images: { rejectionDb: 30, tunings: expect.toSatisfy(({ length }) => length === 4) },
+        images: { rejectionDb: 30, sampleRateHz: 2.4e6, tunings: expect.toSatisfy(({ length }) => length === 4) },
       },
     ]);
   });

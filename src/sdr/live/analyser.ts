@@ -14,7 +14,10 @@ const PIECE_SAMPLES = 16_384;
 
 export interface Analysis {
   measurements: Measurement[];
+  /** As a decoded cell shows it. */
   ppm: number | null;
+  /** What the channel edges followed: that, or else the error that the shape of a carrier shows. */
+  edgesPpm: number;
   outline: Outline;
 }
 
@@ -57,7 +60,7 @@ export class DwellAnalyser {
     this.meter.reset();
     for (let index = 0; index < stretches; index++) {
       this.meter.push(dwell.subarray(startOf(index), startOf(index + 1)));
-      const { overload, channels } = this.meter.take(ppm ?? knownPpm);
+      const { overload, channels } = this.meter.take(ppm, knownPpm);
       clipped ||= overload;
       spectra.push(this.meter.powers);
       for (const { channel, powerDbfs } of channels) {
@@ -72,7 +75,12 @@ export class DwellAnalyser {
       const place = { downlinkHz: downlinkMhz * 1e6, centreHz: tuning.centreHz };
       if (heard.length > 0) cellOffsetsHz.push(apparentHz(place, ppm ?? 0));
     }
-    return { measurements, ppm, outline: outlineOf(spectra, tuning.sampleRateHz, cellOffsetsHz) };
+    return {
+      measurements,
+      ppm,
+      edgesPpm: this.meter.crystalPpm,
+      outline: outlineOf(spectra, tuning.sampleRateHz, cellOffsetsHz),
+    };
   }
 }
 

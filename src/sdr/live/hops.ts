@@ -91,6 +91,7 @@ export function imagesOf(tunings: readonly Tuning[], rejectionDb: number): Image
   const measuring = tunings.filter(({ channels }) => channels.length > 0);
   return {
     rejectionDb,
+    sampleRateHz: tunings[0]?.sampleRateHz,
     tunings: measuring.map(({ centreHz, channels }) => {
       const centresHz = channels.map(frequencyHz);
       return { centreHz, fromHz: Math.min(...centresHz), toHz: Math.max(...centresHz) };

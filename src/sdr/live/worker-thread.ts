@@ -14,6 +14,6 @@ parentPort?.on('message', (job: DwellJob) => {
   const analyser = analysers[hop];
   if (!analyser) throw new RangeError(`there is no tuning ${hop}`);
   const done: DwellDone = { ...analyser.analyse(bytes, knownPpm), ...job };
-  knownPpm = done.ppm ?? knownPpm;
+  knownPpm = done.edgesPpm;
   parentPort?.postMessage(done, [bytes.buffer]);
 });
