@@ -7,7 +7,8 @@ import {
 } from '../arrangement/arrangement.js';
 import { fieldOffsetDb, noiseFloorDbuvM } from './calibration.js';
 import { type PowerLevels, powerLevels } from './cell-bounds.js';
-import { imageShares } from './images.js';
+import { type ImageShares, imageShares, isTunedTo } from './images.js';
+import type { Images } from './reading.js';
 import type { ChannelSummary, PointSamples } from './samples.js';
 import { middleRanks, toPower, valueAtRank } from './statistics.js';
 
@@ -141,6 +142,21 @@ export class Band {
     return leaks;
   }
 
+  /** Whether the receiver measures a channel that leaks much into this one, and yet has given no reading of it. */
+  missesSource(own: ChannelPower): boolean {
+    return this.samples.mirrors.some((images) =>
+      [...this.byNumber.values()].some((from) => {
+        if (from.wasRead || !isTunedTo(images, from.channel)) return false;
+        const { mirror, alias } = this.imageOf(images, from, own);
+        return mirror + alias > 0 || Math.abs(from.slot - own.slot) === 1;
+      }),
+    );
+  }
+
+  private imageOf(images: Images, from: ChannelPower, own: ChannelPower): ImageShares {
+    return imageShares(images, own.channel, from.channel, this.spacingHz, this.shares[0] ?? 0);
+  }
+
   private findLeaks(own: ChannelPower): Leak[][] {
     const skirt = this.samples.allowance.skirtShare * toPower(SKIRT_MARGIN_DB);
     const near = skirt > 0 ? this.read : this.around(own, this.shares.length);
@@ -150,10 +166,7 @@ export class Band {
       return { from, share: (this.shares[apart - 1] ?? 0) + (apart > 1 ? skirt / apart ** 2 : 0) };
     });
     const shown = this.samples.mirrors.flatMap((images) =>
-      this.read.map((from) => ({
-        from,
-        shares: imageShares(images, own.channel, from.channel, this.spacingHz, this.shares[0] ?? 0),
-      })),
+      this.read.map((from) => ({ from, shares: this.imageOf(images, from, own) })),
     );
     const images = (['mirror', 'alias'] as const).map((kind) =>
       shown.filter(({ shares }) => shares[kind] > 0).map(({ from, shares }) => ({ from, share: shares[kind] })),

@@ -12,6 +12,12 @@ export interface ImageShares {
   alias: number;
 }
 
+const hzOf = ({ downlinkMhz }: MeasuredChannel): number => Math.round(downlinkMhz * 1e6);
+
+export function isTunedTo({ tunings }: Images, channel: MeasuredChannel): boolean {
+  return tunings.some(({ fromHz, toHz }) => hzOf(channel) >= fromHz && hzOf(channel) <= toHz);
+}
+
 /** `adjacentShare` is what a signal leaks into the channel beside it. */
 export function imageShares(
   { rejectionDb, sampleRateHz, tunings }: Images,
@@ -20,7 +26,7 @@ export function imageShares(
   widthHz: number,
   adjacentShare: number,
 ): ImageShares {
-  const [channelHz, sourceHz] = [Math.round(channel.downlinkMhz * 1e6), Math.round(source.downlinkMhz * 1e6)];
+  const [channelHz, sourceHz] = [hzOf(channel), hzOf(source)];
   const shares = { mirror: 0, alias: 0 };
   if (channelHz === sourceHz) return shares;
   for (const { centreHz, fromHz, toHz } of tunings) {

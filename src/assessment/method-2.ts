@@ -55,13 +55,15 @@ function fromPowerAndCells(found: Case): Bounds {
   const power = lowFromPower(band, own);
   const reasons = ownerReasons(owners);
   if (own.levels.unknown > 0) reasons.push('overload');
-  const unreadCarrier = band
-    .around(own, 1)
-    .some(
-      ({ channel, summary }) =>
-        summary.samples + summary.unknown === 0 &&
-        (rules.homeChannels.includes(channel.channel) || summary.cells.length > 0),
-    );
+  const unreadCarrier =
+    band.missesSource(own) ||
+    band
+      .around(own, 1)
+      .some(
+        ({ channel, summary }) =>
+          summary.samples + summary.unknown === 0 &&
+          (rules.homeChannels.includes(channel.channel) || summary.cells.length > 0),
+      );
   if (unreadCarrier) reasons.push('adjacent-carrier');
   let lowDbuvM = owners.home || owners.thirdCountry || unreadCarrier ? NO_LOW : power.lowDbuvM;
   const highDbuvM = highFromPower(band, own);

@@ -1,5 +1,4 @@
 /** Turns sweeps into channel levels, and holds back those that are not a measurement. */
-import { isDeepStrictEqual } from 'node:util';
 import type { MeasuredChannel } from '../arrangement/arrangement.js';
 import { type ChannelLevel, type ReceiverInfo, STEPS_PER_DB } from '../assessment/reading.js';
 import type { Sweep } from './assembler.js';
@@ -52,6 +51,10 @@ function onTrueFrequencies(hops: TunedHop[], channels: readonly MeasuredChannel[
   if (stepHz > MAX_OFFSET_BIN_HZ) return hops;
   const offsetHz = crystalOffsetHz(channels, (fromHz, toHz) => powerIn(hops, fromHz, toHz));
   return offsetHz === 0 ? hops : hops.map((hop) => ({ ...hop, firstHz: hop.firstHz - offsetHz }));
+}
+
+function includes(whole: Band & { centreHz: number }, part: Band & { centreHz: number }): boolean {
+  return whole.centreHz === part.centreHz && whole.fromHz <= part.fromHz && whole.toHz >= part.toHz;
 }
 
 function overlap(a: Band, b: Band): boolean {
@@ -156,15 +159,15 @@ export class SweepMeter {
       const level = Math.round(STEPS_PER_DB * levelDb) / STEPS_PER_DB;
       return { channel, level, unit: 'dBFS', ...(overload && { overload }) };
     });
-    return { timeMs, levels, info: this.infoFor(stepHz, hops) };
+    return { timeMs, levels, info: this.infoFor(stepHz, hops, [...levelsDbByHz.keys()]) };
   }
 
   /** A sweep that has lost a row does not change the settings. */
-  private infoFor(stepHz: number, hops: readonly TunedHop[]): ReceiverInfo {
+  private infoFor(stepHz: number, hops: readonly TunedHop[], readHz: readonly number[]): ReceiverInfo {
     const { info, imageRejectionDb: rejectionDb } = this;
-    const tunings = rejectionDb === undefined ? [] : tuningsOf(hops, this.channels.map(centreHzOf));
+    const tunings = rejectionDb === undefined ? [] : tuningsOf(hops, readHz);
     const stated = info?.images?.tunings ?? [];
-    if (info?.stepHz === stepHz && tunings.every((tuning) => stated.some((old) => isDeepStrictEqual(old, tuning)))) {
+    if (info?.stepHz === stepHz && tunings.every((tuning) => stated.some((old) => includes(old, tuning)))) {
       return info;
     }
     this.info = {

@@ -241,6 +241,16 @@ describe('leakage', () => {
     expect(verdictWith({ images }, band({ 955: 30, [channel]: level }), 955).lowDbuvM).toBe(lowDbuvM);
   });
 
+  test.each([
+    [961, null],
+    [965, null],
+    [963, 30],
+  ])('when an SDR has not yet read %d, which it covers, the low on 960 is %s', (unread, lowDbuvM) => {
+    const images = { rejectionDb: 30, tunings: [{ centreHz: 922.7e6, fromHz: 921.8e6, toHz: 923.6e6 }] };
+    const readings = band({ 960: 30 }).filter(({ channel }) => channel !== unread);
+    expect(verdictWith({ images }, readings).lowDbuvM).toBe(lowDbuvM);
+  });
+
   test("the skirt of rtl_power's FFT counts from any distance", () => {
     // 10^7 × 2500 / (2π² × 200000) × 10^0.7 / 10² = 317
     const receiver = { driver: 'rtl_power', bandwidthHz: 2500, stepHz: 2500 };

@@ -12,7 +12,8 @@ function median(values) {
 /** The statuses that these levels allow: two if rounding decides. */
 function statusesOf(levels) {
   if (levels.some(({ length }) => length < MIN_SAMPLES)) return ['inconclusive'];
-  const carrier = median(levels.map((own) => 10 * Math.log10(10 ** (median(own) / 10) - 10 ** (NOISE_DBUVM / 10))));
+  const lessNoise = (level) => 10 * Math.log10(10 ** (level / 10) - 10 ** (NOISE_DBUVM / 10));
+  const carrier = median(levels.map((own) => median(own.map(lessNoise))));
   if (Math.abs(carrier - LIMIT_DBUVM) < ROUNDING_DB) return ['exceeded', 'compliant'];
   return [carrier > LIMIT_DBUVM ? 'exceeded' : 'compliant'];
 }

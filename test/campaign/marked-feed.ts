@@ -3,8 +3,8 @@ import { sentence } from '../support/feed.js';
 import { LOUD, QUIET } from '../support/site.js';
 
 export const POINTS = ['north', 'south'];
-/** All limited at the border, and too far apart to leak into one another. */
-export const CHANNELS = [955, 958, 961, 964];
+/** All limited at the border, too far apart to leak into one another, and too few to pass for wideband power. */
+export const CHANNELS = [955, 960, 964];
 /** The end of a window brings a commit too, so windows of a second would hide commits that are too rare. */
 export const WINDOW_MS = 2000;
 const SWEEP_MS = 50;

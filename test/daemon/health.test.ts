@@ -24,8 +24,10 @@ describe('health alerts', () => {
     const first = run();
     const { id } = await alert('receiver-silent/south', 'raised');
     await first.kill();
+    const restartedMs = Date.now();
     run();
-    await seen.next(HEALTH, ({ uptimeSeconds, ok }) => uptimeSeconds === 0 && !ok);
+    expect((await seen.next(HEALTH, ({ time }) => Date.parse(time) > restartedMs)).ok).toBe(false);
+    expect(seen.on('gsmr/test/health-alert/receiver-silent/south').map(({ state }) => state)).not.toContain('cleared');
     feed(ports, QUIET);
     expect(await alert('receiver-silent/south', 'cleared')).toMatchObject({ id });
   });

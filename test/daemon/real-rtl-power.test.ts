@@ -1,4 +1,4 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { startCli, until } from '../support/cli.js';
 import { DONGLE_NEEDS, fakeDongle } from '../support/fake-dongle.js';
 import { mosquitto, subscribe } from '../support/mosquitto.js';
@@ -41,6 +41,8 @@ describe('the daemon on the real rtl_power', () => {
       mqtt: { url: broker.url },
     });
     const daemon = startCli(['run', '--config', file]);
+    // A daemon that is killed outright cannot end its rtl_power.
+    onTestFinished(() => daemon.kill());
     const under = (prefix) => seen.messages.filter(({ topic }) => topic.startsWith(`gsmr/test/${prefix}/`));
     const verdictsFrom = (timeMs) =>
       under('assessment').flatMap(({ body }) => (Date.parse(body.windowStart) >= timeMs ? body : []));

@@ -450,7 +450,7 @@ describe('a period that only looks exceeded', () => {
     const { read } = await bundled(station, ['--channel', '960', '--from', '2026-05-17', '--to', '2026-05-21']);
     const text = read('appendix10.txt').replace(/\s+/g, ' ');
     for (const words of [
-      'channel 959 and 961 is not ruled out',
+      'an adjacent channel is not ruled out',
       'not measured at the same time',
       '2026-05-17 12:00:00 to 2026-05-20 12:00:01',
     ]) {
