@@ -153,7 +153,7 @@ describe('sweep files', () => {
       '-f 921.1M:923.4M -r 2M -b 200 --crop 40',
       [
         [921.7, 955, 960],
-        [922.9, 961, 966],
+        [922.9, 961, 965],
       ],
     ],
   ])('%s %s states its tunings', async (format, args, tunings) => {
