@@ -85,6 +85,11 @@ const RUSSIAN = { bsic: 21, mcc: '250', mnc: '99', lac: 1, cellId: 2 };
 describe('what a bundle holds for method 2', () => {
   const about = (channel) => ['--channel', `${channel}`, ...MINUTE.slice(2)];
 
+  // It has 16 windows of mixed troubles. If this fails, method 2 or format 2 has changed: never make the file again.
+  it('stays as it was, so that a bundle that was made with it still verifies', async () => {
+    expect(await check('test/fixtures/bundle-2.zip')).toMatchObject({ ok: true, assessment: { method: 2 } });
+  });
+
   it('names the method, and has four channels on each side, guard channels too', async () => {
     const rig = offlineStation();
     rig.hear(60, () => sweepOf({ 955: 30 }));
