@@ -44,20 +44,20 @@ export class ChannelPower {
     readonly summary: ChannelSummary,
     readonly noiseFloorDbuvM: number | null,
   ) {
-    this.levels = powerLevels(summary);
-    const { known, unknown, most } = this.levels;
     this.noise = noiseFloorDbuvM === null ? 0 : toPower(noiseFloorDbuvM);
+    this.levels = powerLevels(summary, this.noise);
+    const { known, unknown, leaking } = this.levels;
     this.wasRead = known + unknown > 0;
     this.unknownShare = this.wasRead ? unknown / (known + unknown) : 0;
-    this.medianExcess = this.aboveNoise(valueAtRank(most, middleRanks(known + unknown)[1]));
+    this.medianExcess = this.aboveNoise(valueAtRank(leaking, middleRanks(known + unknown)[1]));
   }
 
   /** The highest power above noise that is left when `steps` of its highest clean readings are set aside. */
   peakExcess(steps: number): number {
-    const { known, most } = this.levels;
+    const { known, leaking } = this.levels;
     if (known === 0) return Number.POSITIVE_INFINITY;
     const setAside = Math.floor((steps * known) / STEPS_IN_WINDOW);
-    this.peaks[steps] ??= this.aboveNoise(valueAtRank(most, known - 1 - setAside));
+    this.peaks[steps] ??= this.aboveNoise(valueAtRank(leaking, known - 1 - setAside));
     return this.peaks[steps];
   }
 
@@ -146,7 +146,7 @@ export class Band {
   missesSource(own: ChannelPower): boolean {
     return this.samples.mirrors.some((images) =>
       [...this.byNumber.values()].some((from) => {
-        if (from.wasRead || !isTunedTo(images, from.channel)) return false;
+        if (from.wasRead || !isTunedTo(images, from.channel, this.spacingHz)) return false;
         const { mirror, alias } = this.imageOf(images, from, own);
         return mirror + alias > 0 || Math.abs(from.slot - own.slot) === 1;
       }),

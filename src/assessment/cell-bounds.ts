@@ -2,10 +2,21 @@
 import { NO_HIGH, NO_LOW } from './method.js';
 import type { CellIdentity } from './reading.js';
 import type { ChannelSummary, HeardCell } from './samples.js';
-import { ascending, type Counted, EPSILON, middleRanks, totalCount, valueAtRank } from './statistics.js';
+import {
+  ascending,
+  type Counted,
+  EPSILON,
+  middleRanks,
+  toDecibels,
+  toPower,
+  totalCount,
+  valueAtRank,
+} from './statistics.js';
 import { countMoments, TICKS_IN_SECOND, type Times } from './times.js';
 
 const MIN_CELL_LEVELS = 5;
+/** A cell can be decoded under a stronger carrier, so its channel may hold this much more than its level. */
+const DECODING_DEPTH_DB = 10;
 /** Marked ticks for each marked second. A source with one look a second stays under this, though its times wander. */
 const FAST_SOURCE = 1.1;
 
@@ -72,12 +83,14 @@ export function boundsOfCells({ powerTimes, lookTimes }: ChannelSummary, cells: 
 export interface PowerLevels {
   /** For the channel's own low bound. */
   least: Counted[];
-  /** For its high bound, and for what it leaks. */
+  /** For its high bound. */
   most: Counted[];
+  /** For what it leaks. */
+  leaking: Counted[];
   known: number;
   /** How many more were overloaded. */
   unknown: number;
-  /** More than a third are the levels of cells, which leave out noise and wideband power. */
+  /** More than a third are the levels of cells, which leave out wideband power. */
   ofCells: boolean;
 }
 
@@ -94,19 +107,24 @@ function firstOf(levels: readonly Counted[], wanted: number): Counted[] {
 
 /**
  * Some logs give a cell's level where they decoded one, and the channel's power only where they did not. Those powers
- * are only the weak moments. So a cell's level stands in at each look that has no reading of the power.
+ * are only the weak moments. So a cell's level, with the `noise` added, stands in at each look that has no reading of
+ * the power.
  */
-export function powerLevels({ levels, samples, unknown, overloaded, cells, powerTimes }: ChannelSummary): PowerLevels {
+export function powerLevels(summary: ChannelSummary, noise: number): PowerLevels {
+  const { levels, samples, unknown, overloaded, cells, powerTimes } = summary;
   const missing = cells.length > 0 ? new Looks(powerTimes, cells).count - powerTimes.count : 0;
-  if (missing <= 0) return { least: levels, most: levels, known: samples, unknown, ofCells: false };
+  if (missing <= 0) return { least: levels, most: levels, leaking: levels, known: samples, unknown, ofCells: false };
   const overloadedCells = Math.min(missing, overloaded - unknown);
-  const ofCells = ascending(cells.flatMap((cell) => cell.levels));
+  const ofCells = ascending(cells.flatMap((cell) => cell.levels)).map(
+    ([level, count]): Counted => [toDecibels(toPower(level) + noise), count],
+  );
   const withFirstOf = (sorted: Counted[]): Counted[] =>
     ascending([...levels, ...firstOf(sorted, missing - overloadedCells)]);
   const least = withFirstOf(ofCells);
   return {
     least,
     most: withFirstOf(ofCells.toReversed()),
+    leaking: withFirstOf(ofCells.toReversed().map(([level, count]) => [level + DECODING_DEPTH_DB, count])),
     known: totalCount(least),
     unknown: unknown + overloadedCells,
     ofCells: 2 * missing > powerTimes.count,

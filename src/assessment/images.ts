@@ -14,8 +14,12 @@ export interface ImageShares {
 
 const hzOf = ({ downlinkMhz }: MeasuredChannel): number => Math.round(downlinkMhz * 1e6);
 
-export function isTunedTo({ tunings }: Images, channel: MeasuredChannel): boolean {
-  return tunings.some(({ fromHz, toHz }) => hzOf(channel) >= fromHz && hzOf(channel) <= toHz);
+/** Whether a tuning is sure to give the channel. One that has the tuning's centre inside it may be left out. */
+export function isTunedTo({ tunings }: Images, channel: MeasuredChannel, widthHz: number): boolean {
+  const hz = hzOf(channel);
+  return tunings.some(
+    ({ centreHz, fromHz, toHz }) => hz >= fromHz && hz <= toHz && Math.abs(hz - centreHz) >= widthHz / 2,
+  );
 }
 
 /** `adjacentShare` is what a signal leaks into the channel beside it. */

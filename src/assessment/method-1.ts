@@ -92,5 +92,5 @@ function observe(rules: Rules, samples: PointSamples): (channel: PlannedChannel)
 export const METHOD_1: Method = {
   observe,
   agreedLimitDbuvM: (_rules: Rules, agreedDbuvM: number): number => agreedDbuvM,
-  countsOverloadedPoints: false,
+  countsLostPoints: false,
 };

@@ -66,7 +66,7 @@ function fromPowerAndCells(found: Case): Bounds {
       );
   if (unreadCarrier) reasons.push('adjacent-carrier');
   let lowDbuvM = owners.home || owners.thirdCountry || unreadCarrier ? NO_LOW : power.lowDbuvM;
-  const highDbuvM = highFromPower(band, own);
+  const highDbuvM = highFromPower(band, own, owners.home || owners.thirdCountry);
 
   const { theirs } = cellsOf(found, ['neighbour']);
   const steady = theirs.filter((cell) => cell.lowDbuvM > NO_LOW);
@@ -158,5 +158,5 @@ export const METHOD_2: Method = {
   observe,
   agreedLimitDbuvM: ({ arrangement }: Rules, agreedDbuvM: number): number =>
     Math.max(arrangement.limitDbuvM, agreedDbuvM),
-  countsOverloadedPoints: true,
+  countsLostPoints: true,
 };

@@ -39,6 +39,6 @@ export interface Method {
   observe(rules: Rules, samples: PointSamples): (channel: PlannedChannel) => Observation;
   /** Rule 7: the limit of a channel, given the highest level that was agreed for it. */
   agreedLimitDbuvM(rules: Rules, agreedDbuvM: number): number;
-  /** Rule 7: whether a point that overload has made unusable still counts in the section's bounds, with open ones. */
-  countsOverloadedPoints: boolean;
+  /** Rule 7: whether a point that its level has made unusable still counts in the section's bounds, with open ones. */
+  countsLostPoints: boolean;
 }

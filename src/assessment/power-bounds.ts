@@ -111,13 +111,16 @@ function leastNoise(band: Band, own: ChannelPower): number {
   return mostDb > QUIETER_DB ? own.noise / toPower(mostDb) : own.noise;
 }
 
-/** Overloaded readings have no bound, so they take the highest ranks. */
-export function highFromPower(band: Band, own: ChannelPower): number {
+/**
+ * Overloaded readings have no bound, so they take the highest ranks. On a channel that is `shared` with another owner,
+ * so do the looks for which a cell's level stands in: it may be that owner's cell, with a stronger carrier beside it.
+ */
+export function highFromPower(band: Band, own: ChannelPower, shared: boolean): number {
   const { most, known, unknown } = own.levels;
   const noise = leastNoise(band, own);
   const noiseDbuvM = toDecibels(noise);
   const [a = 0, b = 0] = middleRanks(known + unknown).map((rank) => {
-    const level = valueAtRank(most, rank);
+    const level = valueAtRank(shared ? own.summary.levels : most, rank);
     // Near the noise, a small error in the floor would be a large one in the difference.
     return atLeast(level, noiseDbuvM + NOISE_MARGIN_DB)
       ? toDecibels(toPower(level) - noise)

@@ -15,7 +15,6 @@ import { atLeast, median, toTenth } from './statistics.js';
 import type { Assessment, MeasuringPoint, MethodVersion, PointResult, Rules, SectionWindow, Status } from './types.js';
 
 const METHODS: Record<MethodVersion, Method> = { 1: METHOD_1, 2: METHOD_2 };
-const OVERLOADED: Bounds = { lowDbuvM: NO_LOW, highDbuvM: NO_HIGH, reasons: ['overload'] };
 
 export type LocatedPoint = MeasuringPoint & { depthM: number };
 
@@ -99,6 +98,18 @@ function statusOf(lowDbuvM: number | null, highDbuvM: number | null, limitDbuvM:
   return highDbuvM !== null && highDbuvM <= limitDbuvM ? 'compliant' : 'inconclusive';
 }
 
+/**
+ * Rule 7. The strongest point is the first to be overloaded. In a log of cells, the weakest is the first to decode
+ * nothing. Leaving such a point out would bias the median, so it counts with open bounds.
+ */
+function boundsOfLostPoints(points: readonly { faults: Reason[] }[], found: readonly Bounds[]): Bounds[] {
+  const cellsOnly = found.some(({ caveats }) => caveats?.includes('cells-only'));
+  const isOfLevel = (fault: Reason): boolean => fault === 'overload' || (cellsOnly && fault === 'too-few-samples');
+  return points
+    .filter(({ faults }) => faults.length > 0 && faults.every(isOfLevel))
+    .map(({ faults }) => ({ lowDbuvM: NO_LOW, highDbuvM: NO_HIGH, reasons: faults }));
+}
+
 function pointResult(seen: Seen, faults: readonly Reason[], bounds: Bounds | null): PointResult {
   return {
     id: seen.point.id,
@@ -168,11 +179,8 @@ function assessChannel(
   } else if (span === null || span < minSpanM) {
     reasons = ['short-span'];
   } else {
-    // The strongest point is the first to be overloaded, so leaving it out would bias the median.
-    const overloaded = points.filter(
-      ({ faults }) => METHODS[rules.method].countsOverloadedPoints && faults.join() === 'overload',
-    );
-    const all = [...usable.flatMap(({ bounds }) => bounds ?? []), ...overloaded.map(() => OVERLOADED)];
+    const found = usable.flatMap(({ bounds }) => bounds ?? []);
+    const all = METHODS[rules.method].countsLostPoints ? [...found, ...boundsOfLostPoints(points, found)] : found;
     lowDbuvM = toTenth(median(all.map((bounds) => bounds.lowDbuvM)));
     highDbuvM = toTenth(median(all.map((bounds) => bounds.highDbuvM)));
     status = statusOf(lowDbuvM, highDbuvM, limitDbuvM);

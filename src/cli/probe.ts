@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { channelRanges, measuredChannels } from '../arrangement/arrangement.js';
+import { isTunedTo } from '../assessment/images.js';
 import { InputError } from '../errors.js';
 import { recogniseInstrument } from '../receivers/discover.js';
 import { type ReceiverConfig, receiverSchema } from '../receivers/registry.js';
@@ -67,16 +68,9 @@ function isStillHopping(
   { channels }: Target,
   heard: Map<number, Heard>,
 ): boolean {
-  const unheardHz = channels
-    .filter(({ channel }) => !heard.has(channel))
-    .map(({ downlinkMhz }) => Math.round(downlinkMhz * 1e6));
-  const tunings = info?.images?.tunings ?? [];
-  // `iq` leaves out a channel that has DC in it.
-  const awaited = (hz: number): boolean =>
-    tunings.some(
-      ({ centreHz, fromHz, toHz }) => hz >= fromHz && hz <= toHz && Math.abs(hz - centreHz) >= CHANNEL_WIDTH_HZ / 2,
-    );
-  return !notMeasuring && unheardHz.some(awaited);
+  const images = info?.images;
+  if (notMeasuring || !images) return false;
+  return channels.some((each) => !heard.has(each.channel) && isTunedTo(images, each, CHANNEL_WIDTH_HZ));
 }
 
 async function watch(target: Target, flags: ProbeFlags): Promise<Watched> {

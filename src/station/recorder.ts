@@ -5,7 +5,7 @@ import { type Stretch, Timekeeper, type TrustPolicy } from '../health/timekeeper
 import { batchFor, LIVE, type PointSetup, type ReadingBatch, type ReadingsLog } from '../store/readings-log.js';
 import { Redater, type RedaterEvents, sourceOf } from './redater.js';
 
-/** About 10 MB, or 14 hours of two points at a sweep a second. Reached only while the store cannot be written. */
+/** About 10 MB, or 10 hours of two points at a sweep a second. Reached only while the store cannot be written. */
 const MAX_HELD_READINGS = 2_000_000;
 
 export interface PointInput {

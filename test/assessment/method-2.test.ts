@@ -251,6 +251,12 @@ describe('leakage', () => {
     expect(verdictWith({ images }, readings).lowDbuvM).toBe(lowDbuvM);
   });
 
+  test('a channel that an SDR leaves out for the centre of its tuning gives only a caveat', () => {
+    const images = { rejectionDb: 30, tunings: [{ centreHz: 922.4e6, fromHz: 921.6e6, toHz: 923.2e6 }] };
+    const readings = band({ 960: 30 }).filter(({ channel }) => channel !== 961);
+    expect(verdictWith({ images }, readings)).toMatchObject({ lowDbuvM: 30, caveats: ['adjacent-unmeasured'] });
+  });
+
   test("the skirt of rtl_power's FFT counts from any distance", () => {
     // 10^7 × 2500 / (2π² × 200000) × 10^0.7 / 10² = 317
     const receiver = { driver: 'rtl_power', bandwidthHz: 2500, stepHz: 2500 };
@@ -408,10 +414,34 @@ describe('cells', () => {
       expect(result.severity).not.toBe('critical');
     });
 
+    test('a point that decodes nothing may be the weakest, so it still counts', () => {
+      const readings = [heard('a', 17, { cell: RUSSIAN }), heard('b', 24, { cell: RUSSIAN })];
+      const result = verdict(site({ points: row({}, {}, {}) }), readings);
+      expect(outcome(result)).toEqual(['inconclusive', 17, 24, 'too-few-samples']);
+    });
+
     test("another cell's rows are looks too", () => {
       const readings = [during(range(0, 9), 31, { cell: RUSSIAN }), during(range(10, 29), 31, { cell: LATVIAN })];
       expect(verdict(site(), readings).reasons).toEqual(['home-carrier', 'cell-seen-rarely']);
     });
+  });
+
+  test("a home cell's level is no bound on a carrier that may lie beside it", () => {
+    const readings = [during(range(0, 9), 12), during(range(10, 29), 16, { cell: LATVIAN })];
+    expect(outcome(verdict(site(), readings))).toEqual(['inconclusive', null, null, 'home-carrier']);
+  });
+
+  test("noise is not taken from a cell's level, which has none", () => {
+    const readings = [during(range(0, 9), 40), during(range(10, 29), 20, { cell: cell({ bsic: 5 }) })];
+    expect(verdict(noisy(16), readings).highDbuvM).toBe(20);
+  });
+
+  test('a decoded cell may lie under a stronger carrier, which leaks more', () => {
+    const beside = [
+      during(range(0, 1), 5, { channel: 961 }),
+      during(range(2, 19), 30, { channel: 961, cell: RUSSIAN }),
+    ];
+    expect(verdict(site(), [during(range(0, 19), 30), ...beside]).lowDbuvM).toBe(27.8); // 1000 - 398
   });
 
   test('a log that gives the power only where no cell was decoded shows neither its peaks nor its troughs alone', () => {
