@@ -89,6 +89,11 @@ export function channelsApart(arrangement: Arrangement, aMhz: number, bMhz: numb
   return Math.round((Math.abs(aMhz - bMhz) * 1000) / arrangement.channelSpacingKhz);
 }
 
+/** The centre of a channel's downlink, in whole hertz. */
+export function downlinkHz({ downlinkMhz }: MeasuredChannel): number {
+  return Math.round(downlinkMhz * 1e6);
+}
+
 const measuredByArrangement = new WeakMap<Arrangement, readonly MeasuredChannel[]>();
 
 /** The plan and its guard channels, from the lowest frequency. A hole in the plan has guard channels too. */

@@ -1,5 +1,5 @@
 /** What an SDR shows of one channel in another, far from it (rule 6, step 3). */
-import type { MeasuredChannel } from '../arrangement/arrangement.js';
+import { downlinkHz, type MeasuredChannel } from '../arrangement/arrangement.js';
 import type { Images } from './reading.js';
 import { toPower } from './statistics.js';
 
@@ -12,11 +12,9 @@ export interface ImageShares {
   alias: number;
 }
 
-const hzOf = ({ downlinkMhz }: MeasuredChannel): number => Math.round(downlinkMhz * 1e6);
-
 /** Whether a tuning is sure to give the channel. One that has the tuning's centre inside it may be left out. */
 export function isTunedTo({ tunings }: Images, channel: MeasuredChannel, widthHz: number): boolean {
-  const hz = hzOf(channel);
+  const hz = downlinkHz(channel);
   return tunings.some(
     ({ centreHz, fromHz, toHz }) => hz >= fromHz && hz <= toHz && Math.abs(hz - centreHz) >= widthHz / 2,
   );
@@ -30,7 +28,7 @@ export function imageShares(
   widthHz: number,
   adjacentShare: number,
 ): ImageShares {
-  const [channelHz, sourceHz] = [hzOf(channel), hzOf(source)];
+  const [channelHz, sourceHz] = [downlinkHz(channel), downlinkHz(source)];
   const shares = { mirror: 0, alias: 0 };
   if (channelHz === sourceHz) return shares;
   for (const { centreHz, fromHz, toHz } of tunings) {

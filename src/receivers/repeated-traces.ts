@@ -1,4 +1,5 @@
 /** Notices a spectrum analyser that sends an old trace again in place of a new one. */
+import { lasting } from '../sdr/live/lasting.js';
 import type { DriverContext } from './driver.js';
 
 const REMEMBERED_TRACES = 64;
@@ -16,17 +17,12 @@ function isNoisy(levels: readonly number[]): boolean {
 }
 
 export class RepeatedTraces {
-  private static readonly byReceiver = new WeakMap<object, RepeatedTraces>();
   private readonly seen = new Set<string>();
   private lastNewMs = 0;
   private repeats = 0;
 
   /** The memory outlasts a connection, or each reconnect would let the old trace through again. */
-  static of(config: object): RepeatedTraces {
-    const traces = RepeatedTraces.byReceiver.get(config) ?? new RepeatedTraces();
-    RepeatedTraces.byReceiver.set(config, traces);
-    return traces;
-  }
+  static readonly of: (config: object) => RepeatedTraces = lasting(() => new RepeatedTraces());
 
   /** False for an old trace, which the driver must leave out. */
   isFresh(

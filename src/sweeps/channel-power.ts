@@ -1,5 +1,5 @@
 /** Turns the bins of one sweep into the power in each channel. Every sweeping instrument and file goes through here. */
-import type { MeasuredChannel } from '../arrangement/arrangement.js';
+import { downlinkHz, type MeasuredChannel } from '../arrangement/arrangement.js';
 
 export const CHANNEL_WIDTH_HZ = 200_000;
 /** With wider bins a carrier is smeared so far over its neighbours that the sum reads more than 1 dB low. */
@@ -38,7 +38,7 @@ interface Piece {
 
 /** What the planned channels occupy. */
 export function bandOf(channels: readonly MeasuredChannel[]): { fromHz: number; toHz: number } {
-  const centresHz = channels.map(({ downlinkMhz }) => Math.round(downlinkMhz * 1e6));
+  const centresHz = channels.map(downlinkHz);
   return { fromHz: Math.min(...centresHz) - CHANNEL_WIDTH_HZ / 2, toHz: Math.max(...centresHz) + CHANNEL_WIDTH_HZ / 2 };
 }
 

@@ -3,7 +3,7 @@
  * its channel's centre. If its carrier shows 46 kHz off (50 ppm), it puts 9 dB more into the channel that it has moved
  * towards, and that would pass for a carrier there.
  */
-import type { MeasuredChannel } from '../arrangement/arrangement.js';
+import { downlinkHz, type MeasuredChannel } from '../arrangement/arrangement.js';
 import { CHANNEL_WIDTH_HZ } from './channel-power.js';
 
 /** Wider bins do not show where a carrier's centre is. */
@@ -39,7 +39,7 @@ function shapeAround(centreHz: number, powerBetween: PowerBetween): { centreHz: 
 /** Positive if carriers show above their true frequency. Zero if it is small, or if no carrier shows it. */
 export function crystalOffsetHz(channels: readonly MeasuredChannel[], powerBetween: PowerBetween): number {
   const read = channels
-    .map(({ downlinkMhz }) => Math.round(downlinkMhz * 1e6))
+    .map(downlinkHz)
     .map((hz) => ({ hz, power: powerBetween(hz - CHANNEL_WIDTH_HZ / 2, hz + CHANNEL_WIDTH_HZ / 2) }))
     .filter(({ power }) => power > 0)
     .sort((a, b) => b.power - a.power);

@@ -1,5 +1,5 @@
 /** Turns sweeps into channel levels, and holds back those that are not a measurement. */
-import type { MeasuredChannel } from '../arrangement/arrangement.js';
+import { downlinkHz, type MeasuredChannel } from '../arrangement/arrangement.js';
 import { type ChannelLevel, type ReceiverInfo, STEPS_PER_DB } from '../assessment/reading.js';
 import type { Sweep } from './assembler.js';
 import { bandOf, channelPowers, powerIn } from './channel-power.js';
@@ -60,8 +60,6 @@ function includes(whole: Band & { centreHz: number }, part: Band & { centreHz: n
 function overlap(a: Band, b: Band): boolean {
   return a.toHz > b.fromHz && a.fromHz < b.toHz;
 }
-
-const centreHzOf = ({ downlinkMhz }: MeasuredChannel): number => Math.round(downlinkMhz * 1e6);
 
 /**
  * A fault begins and ends in the middle of a sweep, where it may not show.
@@ -149,7 +147,7 @@ export class SweepMeter {
     const read = this.channels.flatMap((channel) => {
       const [power] = channelPowers(flatHops, [channel]);
       if (!power && channelPowers(hops, [channel]).length > 0) this.edgeChannels.add(channel.channel);
-      return power ? { ...power, centreHz: centreHzOf(channel), band: bandOf([channel]) } : [];
+      return power ? { ...power, centreHz: downlinkHz(channel), band: bandOf([channel]) } : [];
     });
     const levelsDbByHz = new Map(read.map(({ centreHz, levelDb }) => [centreHz, levelDb]));
     const { imageRejectionDb } = this;

@@ -1,5 +1,5 @@
 /** Which channels a tuning can measure, and which tunings cover a plan. */
-import type { MeasuredChannel } from '../../arrangement/arrangement.js';
+import { downlinkHz, type MeasuredChannel } from '../../arrangement/arrangement.js';
 import type { Images } from '../../assessment/reading.js';
 import { CHANNEL_WIDTH_HZ } from '../../sweeps/channel-power.js';
 import { channelOffsetHz, channelsWithin, plannedIn, USABLE_SHARE } from '../coverage.js';
@@ -20,8 +20,6 @@ export function dwellSecondsAt(tuning: Tuning, dwellSeconds: number): number {
   return tuning.channels.length > 0 ? dwellShare(tuning) * dwellSeconds : CHECK_SECONDS;
 }
 
-const frequencyHz = ({ downlinkMhz }: MeasuredChannel): number => Math.round(downlinkMhz * 1e6);
-
 /** Those that lie wholly in the flat part of the band, and do not have the oscillator's spike at DC inside them. */
 export function usableChannels(
   channels: readonly MeasuredChannel[],
@@ -39,8 +37,8 @@ export function planHops(channels: readonly MeasuredChannel[], sampleRateHz: num
   const hops: Tuning[] = [];
   let left = channels.toSorted((a, b) => a.downlinkMhz - b.downlinkMhz);
   for (let lowest = left[0]; lowest; lowest = left[0]) {
-    const edgeHz = frequencyHz(lowest) - CHANNEL_WIDTH_HZ / 2;
-    const slots = left.map((channel) => Math.ceil((frequencyHz(channel) - edgeHz) / CHANNEL_WIDTH_HZ));
+    const edgeHz = downlinkHz(lowest) - CHANNEL_WIDTH_HZ / 2;
+    const slots = left.map((channel) => Math.ceil((downlinkHz(channel) - edgeHz) / CHANNEL_WIDTH_HZ));
     const filled = Math.max(...slots.filter((slot) => slot <= slotsPerHop));
     const centreHz = edgeHz + Math.ceil(filled / 2) * CHANNEL_WIDTH_HZ;
     const taken = usableChannels(left, sampleRateHz, centreHz);
@@ -93,7 +91,7 @@ export function imagesOf(tunings: readonly Tuning[], rejectionDb: number): Image
     rejectionDb,
     sampleRateHz: tunings[0]?.sampleRateHz,
     tunings: measuring.map(({ centreHz, channels }) => {
-      const centresHz = channels.map(frequencyHz);
+      const centresHz = channels.map(downlinkHz);
       return { centreHz, fromHz: Math.min(...centresHz), toHz: Math.max(...centresHz) };
     }),
   };
